@@ -1,0 +1,76 @@
+import type { Expr } from "../expression/expr.ts";
+import { type Operation, operationOf } from "../expression/operations.ts";
+import { nodesOf } from "../expression/walk.ts";
+import type { Gather, GatherProgram, Kernel, Program } from "./program.ts";
+
+/** Evaluates formulas node by node. It is the reference for the other back ends, and runs where they may not. */
+export class Tape {
+  /** Write the symbols here, call `run`, and read the roots. */
+  readonly registers: Float64Array;
+  private readonly places = new Map<Expr, number>();
+  private readonly functions: Operation["value"][] = [];
+  private readonly operands: Int32Array;
+
+  constructor(roots: readonly Expr[]) {
+    const nodes = nodesOf(roots);
+    // The spare register takes the symbols that no root reads.
+    this.registers = new Float64Array(nodes.length + 1);
+    const operands: number[] = [];
+    for (const [place, node] of nodes.entries()) {
+      this.places.set(node, place);
+      this.registers[place] = node.value;
+      if (node.args.length === 0) continue;
+      this.functions.push(operationOf(node).value);
+      operands.push(place, ...[0, 1, 2, 3].map((i) => this.placeOf(node.args[i] ?? node)));
+    }
+    this.operands = Int32Array.from(operands);
+  }
+
+  placeOf(node: Expr): number {
+    return this.places.get(node) ?? this.registers.length - 1;
+  }
+
+  run(): void {
+    const { registers: r, operands: o, functions } = this;
+    for (let i = 0, at = 0; i < functions.length; i++, at += 5) {
+      r[o[at]] = functions[i](r[o[at + 1]], r[o[at + 2]], r[o[at + 3]], r[o[at + 4]]);
+    }
+  }
+}
+
+export function interpretKernel({ scalars, loops, stride, inputs, outputs }: Program): Kernel {
+  const last = new Tape(outputs.map(([, output]) => output));
+  const tapes = loops.map(({ sums }) => new Tape(sums.map(({ body }) => body)));
+  const all = [...tapes, last];
+  return (data, rows, records, from, to) => {
+    for (const tape of all) for (let i = 0; i < scalars.length; i++) tape.registers[tape.placeOf(scalars[i])] = data[i];
+    for (let at = from; at < to; at += stride) {
+      for (const tape of all) for (const [i, input] of inputs) tape.registers[tape.placeOf(input)] = records[at + i];
+      for (let k = 0; k < loops.length; k++) {
+        const { columns, sums } = loops[k];
+        const tape = tapes[k];
+        for (const { total } of sums) last.registers[last.placeOf(total)] = 0;
+        for (let row = rows[2 * k]; row < rows[2 * k + 1]; row += columns.length) {
+          for (let j = 0; j < columns.length; j++) tape.registers[tape.placeOf(columns[j])] = data[row + j];
+          tape.run();
+          for (const { total, body } of sums) last.registers[last.placeOf(total)] += tape.registers[tape.placeOf(body)];
+        }
+      }
+      last.run();
+      for (const [i, output] of outputs) records[at + i] = last.registers[last.placeOf(output)];
+    }
+  };
+}
+
+export function interpretGather({ inputs, assigned, added }: GatherProgram): Gather {
+  const tape = new Tape([...assigned, ...added].map(([, output]) => output));
+  const places = inputs.map((input) => tape.placeOf(input));
+  return (values, table, from, to, data) => {
+    for (let at = from; at < to; at += inputs.length + 1) {
+      for (let j = 0; j < places.length; j++) tape.registers[places[j]] = values[table[at + j + 1]];
+      tape.run();
+      for (const [i, output] of assigned) data[table[at] + i] = tape.registers[tape.placeOf(output)];
+      for (const [i, output] of added) data[table[at] + i] += tape.registers[tape.placeOf(output)];
+    }
+  };
+}

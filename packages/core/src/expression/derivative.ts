@@ -1,0 +1,29 @@
+import { constant, type Expr, isConstant } from "./expr.ts";
+import { abs, mul, select, sum } from "./functions.ts";
+import { operationOf } from "./operations.ts";
+import { memoized } from "./walk.ts";
+
+/** The chain rule, with `weigh` applied to each partial derivative. */
+function chain(node: Expr, inner: Expr[], weigh: (partial: Expr) => Expr): Expr {
+  // The branch not taken may be NaN, so it must be skipped, not multiplied by 0.
+  if (node.op === "select") return select(node.args[0], node.args[1], inner[2], inner[3]);
+  if (inner.every((change) => isConstant(change, 0))) return constant(0);
+  const partials = operationOf(node).partials(node, ...node.args);
+  return sum(partials.map((partial, i) => mul(weigh(mul(1, partial)), inner[i])));
+}
+
+/** The derivative. At a kink it lies between the one-sided derivatives, and at a jump it ignores the jump. */
+export function derivative(root: Expr, variable: Expr): Expr {
+  return memoized<Expr>((node, differentiate) => {
+    if (node.args.length === 0) return constant(node === variable ? 1 : 0);
+    return chain(node, node.args.map(differentiate), (partial) => partial);
+  })(root);
+}
+
+/** A first-order bound on the rounding error of evaluating a formula, in units of the machine epsilon. */
+export function roundingError(root: Expr): Expr {
+  return memoized<Expr>((node, error) => {
+    if (node.op === "constant") return constant(0);
+    return node.op === "symbol" ? abs(node) : abs(node).add(chain(node, node.args.map(error), abs));
+  })(root);
+}

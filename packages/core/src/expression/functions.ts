@@ -1,0 +1,272 @@
+import { MillinerError, show } from "../errors.ts";
+import { checkFinite } from "../options.ts";
+import { apply, constant, type Expr, isConstant, type Operand, same, symbol, toExpr } from "./expr.ts";
+
+/** Sums deeper than this are rebalanced, so that a loop of `total = total.add(term)` stays shallow. */
+const LONG_SUM = 32;
+
+/** `a + b` */
+export function add(a: Operand, b: Operand): Expr {
+  let [long, short] = [toExpr(a), toExpr(b)];
+  if (isConstant(long, 0)) return short;
+  if (isConstant(short, 0)) return long;
+  if (Math.max(long.depth, short.depth) > LONG_SUM) {
+    if (short.depth > long.depth) [long, short] = [short, long];
+    // Like the carries of a binary counter.
+    while (long.op === "add" && long.args[1].size <= short.size) {
+      short = apply("add", long.args[1], short);
+      long = long.args[0];
+    }
+  }
+  return apply("add", long, short);
+}
+
+/** `a - b` */
+export function sub(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  if (isConstant(right, 0)) return left;
+  if (isConstant(left, 0)) return neg(right);
+  return left.depth > LONG_SUM ? add(left, neg(right)) : apply("sub", left, right);
+}
+
+/** `a * b`. A literal 0 times anything is 0. */
+export function mul(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  const [factor, other] = right.op === "constant" ? [right, left] : [left, right];
+  if (isConstant(factor, 1)) return other;
+  if (isConstant(factor, -1)) return neg(other);
+  if (isConstant(left, 0) || isConstant(right, 0)) return constant(0);
+  return same(left, right) ? square(left) : apply("mul", factor, other);
+}
+
+/** `a / b` */
+export function div(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  return isConstant(right, 1) || (isConstant(left, 0) && right.op !== "constant") ? left : apply("div", left, right);
+}
+
+/** `-a` */
+export function neg(a: Operand): Expr {
+  const operand = toExpr(a);
+  return operand.op === "neg" ? operand.args[0] : apply("neg", operand);
+}
+
+/** `base ** exponent`. The base may be negative only if the exponent is a literal whole number. */
+export function pow(base: Operand, exponent: Operand): Expr {
+  const [z, k] = [toExpr(base), toExpr(exponent)];
+  if (k.op !== "constant") return exp(k.mul(log(z)));
+  checkFinite("An exponent", k.value);
+  if (k.value === 0) return constant(1);
+  if (k.value === 1) return z;
+  if (k.value < 0 && k.value % 2 === 0 && z.low < 0) return pow(pow(z, -k.value), -1);
+  return apply("power", z, k);
+}
+
+/** `a * a` */
+export function square(a: Operand): Expr {
+  return pow(a, 2);
+}
+
+/** The square root. */
+export function sqrt(a: Operand): Expr {
+  return pow(a, 0.5);
+}
+
+/** The absolute value. */
+export function abs(a: Operand): Expr {
+  const z = toExpr(a);
+  if (z.low >= 0) return z;
+  return z.high <= 0 ? neg(z) : apply("abs", z);
+}
+
+/** The exponential function. */
+export function exp(a: Operand): Expr {
+  return apply("exp", toExpr(a));
+}
+
+/** The natural logarithm. */
+export function log(a: Operand): Expr {
+  const z = toExpr(a);
+  if (z.op === "exp") return z.args[0];
+  if (z.op === "sigmoid") return softplus(z.args[0].neg()).neg();
+  return z.op === "normalCdf" ? logNormalCdf(z.args[0]) : apply("log", z);
+}
+
+/** `log(1 + a)`, accurate for small `a`. */
+export function log1p(a: Operand): Expr {
+  const z = toExpr(a);
+  if (z.op === "exp") return softplus(z.args[0]);
+  const inner = z.op === "neg" ? z.args[0] : undefined;
+  // These two are symmetric: 1 - F(z) = F(-z).
+  if (inner?.op === "sigmoid" || inner?.op === "normalCdf") return log(apply(inner.op, inner.args[0].neg()));
+  return apply("log1p", z);
+}
+
+/** The logarithm to base 10. */
+export function log10(a: Operand): Expr {
+  return log(a).mul(Math.LOG10E);
+}
+
+/** `log(1 + exp(a))`, without overflow. */
+export function softplus(a: Operand): Expr {
+  return apply("softplus", toExpr(a));
+}
+
+/** The logistic function, `1 / (1 + exp(-a))`. */
+export function sigmoid(a: Operand): Expr {
+  return apply("sigmoid", toExpr(a));
+}
+
+/** The hyperbolic tangent. */
+export function tanh(a: Operand): Expr {
+  return apply("tanh", toExpr(a));
+}
+
+/** The sine of an angle in radians. */
+export function sin(a: Operand): Expr {
+  return apply("sin", toExpr(a));
+}
+
+/** The cosine of an angle in radians. */
+export function cos(a: Operand): Expr {
+  return apply("cos", toExpr(a));
+}
+
+/** The log of the gamma function, for positive arguments. */
+export function logGamma(a: Operand): Expr {
+  return apply("logGamma", toExpr(a));
+}
+
+/** The standard normal distribution function. */
+export function normalCdf(a: Operand): Expr {
+  return apply("normalCdf", toExpr(a));
+}
+
+/** The log of {@link normalCdf}, accurate far into both tails. */
+export function logNormalCdf(a: Operand): Expr {
+  return apply("logNormalCdf", toExpr(a));
+}
+
+/** The Euclidean length, `sqrt(a² + b² + ...)`. */
+export function hypot(...components: Operand[]): Expr {
+  return components.length === 1 ? abs(components[0]) : sqrt(sum(components.map((component) => square(component))));
+}
+
+function listOf(name: string, items: ArrayLike<Operand>, least: number): Expr[] {
+  if ((Array.isArray(items) || ArrayBuffer.isView(items)) && items.length >= least) return Array.from(items, toExpr);
+  const what = least > 0 ? "an array with at least one entry" : "an array";
+  throw new MillinerError("INVALID_ARGUMENT", `${name} takes ${what}, not ${show(items)}.`);
+}
+
+/** Combines halves, which keeps the formula shallow and the rounding error small. */
+function pairwise(items: Expr[], combine: (a: Expr, b: Expr) => Expr, from = 0, to = items.length): Expr {
+  if (to - from === 1) return items[from];
+  const middle = (from + to + 1) >> 1;
+  return combine(pairwise(items, combine, from, middle), pairwise(items, combine, middle, to));
+}
+
+/** The sum of an array. */
+export function sum(items: ArrayLike<Operand>): Expr {
+  const list = listOf("sum", items, 0);
+  return list.length === 0 ? constant(0) : pairwise(list, add);
+}
+
+/** `log(exp(a) + exp(b) + ...)`, without overflow. */
+export function logSumExp(items: ArrayLike<Operand>): Expr {
+  return pairwise(listOf("logSumExp", items, 1), logAddExp);
+}
+
+/** 1 where `a < b`, and 0 elsewhere. It is the condition of {@link where}. */
+export function lessThan(a: Operand, b: Operand): Expr {
+  return select(a, b, 1, 0);
+}
+
+/**
+ * `then` where the condition holds, and `otherwise` elsewhere.
+ *
+ * @example
+ * ```ts
+ * where(lessThan(year, changePoint), earlyRate, lateRate);
+ * ```
+ */
+export function where(condition: Operand, then: Operand, otherwise: Operand): Expr {
+  const test = toExpr(condition);
+  const isComparison = test.op === "select" && isConstant(test.args[2], 1) && isConstant(test.args[3], 0);
+  return isComparison ? select(test.args[0], test.args[1], then, otherwise) : select(0, test, then, otherwise);
+}
+
+/** The entry of an array at an index that may be unknown. Indices count from 0. */
+export function at(items: ArrayLike<Operand>, index: Operand): Expr {
+  const list = listOf("at", items, 1);
+  const i = toExpr(index);
+  if (i.op === "constant" && !list[i.value]) {
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `at: the index ${show(i.value)} is not one of 0 to ${list.length - 1}.`,
+    );
+  }
+  const search = (from: number, to: number): Expr => {
+    const middle = (from + to) >> 1;
+    return to - from === 1 ? list[from] : select(i, middle - 0.5, search(from, middle), search(middle, to));
+  };
+  if (i.op === "constant") return list[i.value];
+  return select(i, -0.5, UNDEFINED(), select(i, list.length - 0.5, search(0, list.length), UNDEFINED()));
+}
+
+/**
+ * A constant that `Sampler.set` can change without compiling again.
+ *
+ * @example
+ * ```ts
+ * const s = sampler(normal(parameter("shift", 0), 1));
+ * s.set({ shift: 0.3 });
+ * ```
+ */
+export function parameter(name: string, value: number): Expr {
+  if (typeof name !== "string" || name === "") {
+    throw new MillinerError("INVALID_ARGUMENT", `A parameter's name must be text, not ${show(name)}.`);
+  }
+  return symbol(name, -Infinity, Infinity, checkFinite(`The value of the parameter ${show(name)}`, value));
+}
+
+// The rest serve distributions and bounds, and are not public.
+
+export const UNDEFINED = (): Expr => constant(Number.NaN);
+
+/** `a < b ? then : otherwise` */
+export function select(a: Operand, b: Operand, then: Operand, otherwise: Operand): Expr {
+  const [left, right, yes, no] = [toExpr(a), toExpr(b), toExpr(then), toExpr(otherwise)];
+  if (left.high < right.low || same(yes, no)) return yes;
+  return left.low >= right.high ? no : apply("select", left, right, yes, no);
+}
+
+export function min(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  if (left.high <= right.low || same(left, right)) return left;
+  return right.high <= left.low ? right : apply("min", left, right);
+}
+
+export function max(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  if (left.low >= right.high || same(left, right)) return left;
+  return right.low >= left.high ? right : apply("max", left, right);
+}
+
+export function logAddExp(a: Expr, b: Expr): Expr {
+  if (isConstant(a, -Infinity)) return b;
+  return isConstant(b, -Infinity) ? a : apply("logAddExp", a, b);
+}
+
+/** The potential that confines a density to `z >= 0`. */
+export function wall(z: Expr): Expr {
+  return z.low >= 0 ? constant(0) : apply("wall", z);
+}
+
+/** `logGamma(z + k) - logGamma(z)` for `k >= 0`, as one operation because the two cancel for large `z`. */
+export function logGammaRatio(z: Expr, k: Operand): Expr {
+  return isConstant(toExpr(k), 0) ? constant(0) : apply("logGammaRatio", z, toExpr(k));
+}
+
+export const digamma = (z: Expr): Expr => apply("digamma", z);
+export const trigamma = (z: Expr): Expr => apply("trigamma", z);
+export const logMills = (z: Expr): Expr => apply("logMills", z);

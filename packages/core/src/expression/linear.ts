@@ -1,0 +1,67 @@
+import { constant, type Expr, isConstant, same } from "./expr.ts";
+import { add, mul, sum } from "./functions.ts";
+import { ExprMap } from "./map.ts";
+
+export interface Summand {
+  readonly weight: Expr;
+  readonly atom: Expr;
+}
+
+/**
+ * The formula `scale * (offset + Σ weight * atom)`, in which only the atoms vary. The scale stays outside for as long
+ * as it can, because `(x - 1e6) * 1e3` is exact where `1e3 * x - 1e9` is not.
+ */
+export interface Linear {
+  readonly scale: Expr;
+  readonly offset: Expr;
+  readonly summands: readonly Summand[];
+}
+
+export function fixedForm(offset: Expr): Linear {
+  return { scale: constant(1), offset, summands: [] };
+}
+
+export function atomForm(atom: Expr): Linear {
+  return { scale: constant(1), offset: constant(0), summands: [{ weight: constant(1), atom }] };
+}
+
+export function scaled(form: Linear, factor: Expr): Linear {
+  return isConstant(factor, 0) ? fixedForm(factor) : { ...form, scale: mul(form.scale, factor) };
+}
+
+/** The same formula with a scale of 1. */
+export function distributed(form: Linear): Linear {
+  if (isConstant(form.scale, 1)) return form;
+  const summands = form.summands.map(({ weight, atom }) => ({ weight: mul(form.scale, weight), atom }));
+  return { scale: constant(1), offset: mul(form.scale, form.offset), summands };
+}
+
+/** `a + b`, and exactly 0 where they cancel, as a Jacobian does, up to the rounding of the constants. */
+function addWeights(a: Expr, b: Expr): Expr {
+  const total = add(a, b);
+  const cancelled = Math.abs(total.value) <= 2 * Number.EPSILON * Math.abs(a.value) && Number.isFinite(total.value);
+  return cancelled || same(a.neg(), b) || same(a, b.neg()) ? constant(0) : total;
+}
+
+export function sumOfForms(forms: readonly Linear[]): Linear {
+  const weights = new ExprMap<Expr>();
+  let offset = constant(0);
+  for (const form of forms.map(distributed)) {
+    offset = add(offset, form.offset);
+    for (const { weight, atom } of form.summands)
+      weights.set(atom, addWeights(weights.get(atom) ?? constant(0), weight));
+  }
+  const summands = weights.entries.map(({ key, value }) => ({ weight: value, atom: key }));
+  return { scale: constant(1), offset, summands: summands.filter(({ weight }) => !isConstant(weight, 0)) };
+}
+
+/** The form as one weight times one atom, if it is that. */
+export function monomialOf(form: Linear): Summand | undefined {
+  return form.summands.length === 1 && isConstant(form.offset, 0) ? distributed(form).summands[0] : undefined;
+}
+
+export function formula(form: Linear): Expr {
+  const monomial = monomialOf(form);
+  if (monomial) return mul(monomial.weight, monomial.atom);
+  return mul(form.scale, add(sum(form.summands.map(({ weight, atom }) => mul(weight, atom))), form.offset));
+}

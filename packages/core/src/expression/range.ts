@@ -1,0 +1,66 @@
+import type { Expr } from "./expr.ts";
+import { type Combinator, type Facts, OPERATIONS, type OperationName } from "./operations.ts";
+
+export type Range = [low: number, high: number];
+
+/** An end of a product of ranges. An infinite end is a limit, never a value, so 0 times it is 0. */
+function corner(a: number, b: number): number {
+  return a === 0 || b === 0 ? 0 : a * b;
+}
+
+export function productRange(p: number, q: number, r: number, s: number): Range {
+  const [pr, ps, qr, qs] = [corner(p, r), corner(p, s), corner(q, r), corner(q, s)];
+  return [Math.min(pr, ps, qr, qs), Math.max(pr, ps, qr, qs)];
+}
+
+/** The range of a function of one argument on the part of [from, to] where it is defined. */
+export function functionRange(facts: Facts, at: (z: number) => number, from: number, to: number): Range {
+  const low = Math.max(from, facts.from ?? -Infinity) + 0;
+  if (facts.pole && low <= 0 && to >= 0) return to === 0 ? [-Infinity, at(low)] : [-Infinity, Infinity];
+  switch (facts.trend) {
+    case "rising":
+      return [at(low), at(to)];
+    case "falling":
+      return [at(to), at(low)];
+    case "valley":
+      return [at(Math.min(Math.max(facts.turn ?? 0, low), to)), Math.max(at(low), at(to))];
+    case "wave": {
+      const radius = (to - low) / 2;
+      if (!(radius < 2)) return [-1, 1];
+      const middle = at(low + radius);
+      return [Math.max(-1, middle - radius), Math.min(1, middle + radius)];
+    }
+  }
+}
+
+const increasing =
+  (op: OperationName) =>
+  (a: Expr, b: Expr): Range => [OPERATIONS[op].value(a.low, b.low, 0, 0), OPERATIONS[op].value(a.high, b.high, 0, 0)];
+
+const RULES: Record<Combinator, (...args: Expr[]) => Range> = {
+  add: increasing("add"),
+  min: increasing("min"),
+  max: increasing("max"),
+  logAddExp: increasing("logAddExp"),
+  sub: (a, b) => [a.low - b.high, a.high - b.low],
+  neg: (a) => [-a.high, -a.low],
+  mul: (a, b) => productRange(a.low, a.high, b.low, b.high),
+  div: (a, b) => {
+    if (b.low >= 0) return productRange(a.low, a.high, 1 / b.high, 1 / Math.abs(b.low));
+    return b.high <= 0 ? productRange(a.low, a.high, -1 / Math.abs(b.high), 1 / b.low) : [-Infinity, Infinity];
+  },
+  select: (_a, _b, then, otherwise) => [Math.min(then.low, otherwise.low), Math.max(then.high, otherwise.high)],
+  wall: () => [0, Infinity],
+};
+
+/** The range of an operation, from what is known of its arguments before any number is supplied. */
+export function staticRange(op: OperationName, args: readonly Expr[]): Range {
+  const { facts, value } = OPERATIONS[op];
+  const [z, k] = args;
+  let range: Range = [-Infinity, Infinity];
+  if (!facts) range = RULES[op as Combinator](...args);
+  else if (!k || k.op === "constant") {
+    range = functionRange(facts(z.low, z.high, k?.value), (at) => value(at, k?.value, 0, 0), z.low, z.high);
+  }
+  return [Number.isNaN(range[0]) ? -Infinity : range[0] + 0, Number.isNaN(range[1]) ? Infinity : range[1] + 0];
+}

@@ -1,0 +1,151 @@
+import { apply, constant, type Expr, isConstant, same } from "./expr.ts";
+import { abs, div, exp, log, log1p, logSumExp, mul, pow } from "./functions.ts";
+import { atomForm, distributed, fixedForm, formula, type Linear, monomialOf, scaled, sumOfForms } from "./linear.ts";
+import { operationOf } from "./operations.ts";
+import { type Dependence, memoized, withArgs } from "./walk.ts";
+
+const isEven = (k: number): boolean => k % 2 === 0;
+const unscaled = (form: Linear): Expr => formula({ ...form, scale: constant(1) });
+const baseAndExponent = (atom: Expr): [Expr, number] =>
+  atom.op === "power" ? [atom.args[0], atom.args[1].value] : [atom, 1];
+
+/**
+ * Rewrites formulas as linear forms over what varies. It applies the laws of logs and powers where they keep the
+ * domain, so that `log(exp(t)²)` is `2t` and stays finite where `exp(t)` does not.
+ */
+export class Simplifier {
+  readonly form: (node: Expr) => Linear;
+  private readonly varies: Dependence;
+
+  constructor(varies: Dependence) {
+    this.varies = varies;
+    this.form = memoized((node) => (varies(node) ? this.rewrite(node) : fixedForm(node)));
+  }
+
+  simplify(node: Expr): Expr {
+    return formula(this.form(node));
+  }
+
+  private rewrite(node: Expr): Linear {
+    const [a, b] = node.args;
+    switch (node.op) {
+      case "symbol":
+        return atomForm(node);
+      case "add":
+      case "sub":
+        return sumOfForms(this.addends(node, false));
+      case "neg":
+        return scaled(this.form(a), constant(-1));
+      case "mul":
+        return this.product(this.form(a), this.form(b));
+      case "div":
+        return this.product(this.form(a), this.varies(b) ? this.power(this.form(b), -1) : fixedForm(div(1, b)));
+      case "power":
+        return this.power(this.form(a), b.value);
+      case "abs":
+        return this.absolute(this.form(a));
+      case "log":
+        return this.logarithm(this.form(a)) ?? this.atom(log(this.simplify(a)));
+      case "log1p":
+        return this.logarithm(sumOfForms([this.form(a), fixedForm(constant(1))])) ?? this.atom(log1p(this.simplify(a)));
+      default: {
+        const { expand } = operationOf(node);
+        if (expand && this.varies(b)) return this.form(expand(a, b));
+        return this.atom(
+          withArgs(
+            node,
+            node.args.map((arg) => this.simplify(arg)),
+          ),
+        );
+      }
+    }
+  }
+
+  /** Gathers a short run of sums at once. Longer runs go through `form`, which remembers shared ones. */
+  private addends(node: Expr, negate: boolean, levels = 4): Linear[] {
+    if ((node.op !== "add" && node.op !== "sub") || levels === 0 || !this.varies(node)) {
+      return [negate ? scaled(this.form(node), constant(-1)) : this.form(node)];
+    }
+    const [a, b] = node.args;
+    return [...this.addends(a, negate, levels - 1), ...this.addends(b, negate !== (node.op === "sub"), levels - 1)];
+  }
+
+  /** A constructor may have folded the node into a constant or a sum. */
+  private atom(node: Expr): Linear {
+    if (!this.varies(node)) return fixedForm(node);
+    return ["add", "sub", "neg", "mul"].includes(node.op) ? this.form(node) : atomForm(node);
+  }
+
+  private product(left: Linear, right: Linear): Linear {
+    if (left.summands.length === 0) return scaled(right, formula(left));
+    if (right.summands.length === 0) return scaled(left, formula(right));
+    const [p, q] = [left, right].map((form) => monomialOf(form) ?? { weight: form.scale, atom: unscaled(form) });
+    return scaled(this.atomProduct(p.atom, q.atom), mul(p.weight, q.weight));
+  }
+
+  private atomProduct(a: Expr, b: Expr): Linear {
+    if (a.op === "exp" && b.op === "exp") return this.form(exp(a.args[0].add(b.args[0])));
+    const [[base, j], [otherBase, k]] = [baseAndExponent(a), baseAndExponent(b)];
+    if (same(base, otherBase) && (base.low >= 0 || (Number.isInteger(j) && Number.isInteger(k)))) {
+      return this.power(this.form(base), j + k);
+    }
+    return atomForm(mul(a, b));
+  }
+
+  private power(base: Linear, k: number): Linear {
+    if (k === 1) return base;
+    if (k === 0 || base.summands.length === 0) return fixedForm(pow(formula(base), k));
+    const monomial = monomialOf(base);
+    const { weight, atom } = monomial ?? { weight: base.scale, atom: unscaled(base) };
+    if (!Number.isInteger(k) && weight.low < 0 && atom.low < 0) return atomForm(pow(formula(base), k));
+    return scaled(this.atomPower(atom, k), pow(weight, k));
+  }
+
+  private atomPower(atom: Expr, k: number): Linear {
+    if (atom.op === "exp") return this.form(exp(atom.args[0].mul(k)));
+    if (atom.op === "abs" && isEven(k)) return atomForm(pow(atom.args[0], k));
+    if (atom.op === "power") {
+      const [base, j] = baseAndExponent(atom);
+      // A negative even power of a signed base is built as this very nesting.
+      const whole = Number.isInteger(j) && Number.isInteger(k) && j * k > 0;
+      if (base.low >= 0 || whole) return this.power(this.form(base), j * k);
+      if (isEven(j)) return this.power(this.absolute(this.form(base)), j * k);
+    }
+    return atomForm(pow(atom, k));
+  }
+
+  private absolute(form: Linear): Linear {
+    const { weight, atom } = monomialOf(form) ?? { weight: form.scale, atom: unscaled(form) };
+    return scaled(this.atom(abs(atom)), abs(weight));
+  }
+
+  /** The log of a form, if a law applies. */
+  private logarithm(form: Linear): Linear | undefined {
+    if (form.summands.length === 0) return fixedForm(log(formula(form)));
+    const monomial = monomialOf(form);
+    if (monomial) {
+      const { weight, atom } = monomial;
+      if (atom.low < 0 && !(weight.low > 0)) return undefined;
+      return sumOfForms([fixedForm(log(weight)), this.atomLogarithm(atom)]);
+    }
+    const { offset, summands } = distributed(form);
+    const [{ weight, atom }] = summands;
+    if (summands.length === 1 && isConstant(offset, 1) && isConstant(weight, -1) && atom.op !== "exp") {
+      const complement = log1p(atom.neg());
+      if (complement.op !== "log1p") return this.form(complement);
+    }
+    if (offset.low >= 0 && summands.every((summand) => summand.atom.op === "exp" && summand.weight.low >= 0)) {
+      const exponents = summands.map((summand) => this.simplify(summand.atom.args[0].add(log(summand.weight))));
+      return this.atom(logSumExp([...exponents, log(offset)]));
+    }
+    return undefined;
+  }
+
+  private atomLogarithm(atom: Expr): Linear {
+    const [a, b] = atom.args;
+    if (atom.op === "power") return scaled(this.form(log(isEven(b.value) ? abs(a) : a)), b);
+    if (atom.op === "mul" && (a.low >= 0 || b.low >= 0)) return sumOfForms([this.form(log(a)), this.form(log(b))]);
+    const folded = log(atom);
+    return folded.op === "log" && folded.args[0] === atom ? atomForm(apply("log", atom)) : this.form(folded);
+  }
+}

@@ -1,0 +1,63 @@
+import digamma from "@stdlib/math-base-special-digamma";
+import erfc from "@stdlib/math-base-special-erfc";
+import erfcinv from "@stdlib/math-base-special-erfcinv";
+import erfcx from "@stdlib/math-base-special-erfcx";
+import gammaln from "@stdlib/math-base-special-gammaln";
+import trigamma from "@stdlib/math-base-special-trigamma";
+
+export const LOG_ROOT_TWO_PI: number = 0.5 * Math.log(2 * Math.PI);
+
+export function softplus(z: number): number {
+  return z > 0 ? z + Math.log1p(Math.exp(-z)) : Math.log1p(Math.exp(z));
+}
+
+export function sigmoid(z: number): number {
+  return 1 / (1 + Math.exp(-z));
+}
+
+export function logAddExp(a: number, b: number): number {
+  const larger = Math.max(a, b);
+  return Number.isFinite(larger) ? larger + Math.log1p(Math.exp(-Math.abs(a - b))) : larger;
+}
+
+/** Defined for positive arguments only, where it is convex. */
+export function logGamma(z: number): number {
+  return z >= 0 ? gammaln(z) : Number.NaN;
+}
+
+export function digammaOf(z: number): number {
+  if (z === 0) return -Infinity;
+  return z > 0 ? digamma(z) : Number.NaN;
+}
+
+export function trigammaOf(z: number): number {
+  if (z === 0) return Infinity;
+  return z > 0 ? trigamma(z) : Number.NaN;
+}
+
+/** logGamma(z + k) - logGamma(z). For large z the difference cancels, so Stirling's series is subtracted by hand. */
+export function logGammaRatio(z: number, k: number): number {
+  if (k === 0 && z >= 0) return 0;
+  if (z === Infinity) return Infinity;
+  if (z < 1e4) return logGamma(z + k) - logGamma(z);
+  return (z - 0.5) * Math.log1p(k / z) + k * Math.log(z + k) - k + (1 / (z + k) - 1 / z) / 12;
+}
+
+export function normalCdf(z: number): number {
+  return 0.5 * erfc(-z * Math.SQRT1_2);
+}
+
+export function logNormalCdf(z: number): number {
+  if (z > 0) return Math.log1p(-normalCdf(-z));
+  return z === -Infinity ? z : Math.log(0.5 * erfcx(-z * Math.SQRT1_2)) - 0.5 * z * z;
+}
+
+/** The log of Mills' ratio, P(Z > z) / density(z). */
+export function logMills(z: number): number {
+  if (z < 0) return logNormalCdf(-z) + 0.5 * z * z + LOG_ROOT_TWO_PI;
+  return Math.log(0.5 * erfcx(z * Math.SQRT1_2)) + LOG_ROOT_TWO_PI;
+}
+
+export function normalQuantile(p: number): number {
+  return -Math.SQRT2 * erfcinv(2 * p);
+}

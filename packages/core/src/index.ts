@@ -1,0 +1,1 @@
+export { type ErrorCode, MillinerError } from "./errors.ts";

@@ -1,0 +1,62 @@
+import type { Expr } from "../expression/expr.ts";
+import type { Random } from "../random/random.ts";
+
+/** A condition on an argument of a distribution or potential. It is checked as soon as the argument has a value. */
+export interface Requirement {
+  /** For example "The sd of normal". */
+  readonly subject: string;
+  readonly value: Expr;
+  readonly rule: "finite" | "positive" | "nonnegative" | "probability" | "count" | "one";
+}
+
+/** The negative log density at some `x`, as a sum. */
+export interface Description {
+  /** They hold inside the support. Outside it they may be anything, NaN included. */
+  readonly terms: readonly Expr[];
+  readonly requirements: readonly Requirement[];
+}
+
+/** What a named distribution can do with numbers alone. `args[at]`, `args[at + 1]`, ... are the values of `Law.args`. */
+export interface Law {
+  readonly args: readonly Expr[];
+  /** An exact draw. It is absent where the adaptive sampler must serve, as for a truncation. */
+  readonly draw?: (random: Random, args: Float64Array, at: number) => number;
+}
+
+/** A density given as plain JavaScript. */
+export interface PlainDensity {
+  readonly logDensity: (x: number) => number;
+  readonly derivative?: (x: number) => number;
+  readonly secondDerivative?: (x: number) => number;
+  readonly start?: readonly number[];
+  readonly partition?: readonly number[];
+}
+
+export interface Definition {
+  /** For messages: "normal", "fromPotential". */
+  readonly name: string;
+  /** The ends of the support. They may be formulas, as in `uniform(0, top)`, or infinite constants. */
+  readonly low: Expr;
+  readonly high: Expr;
+  /** The support is the whole numbers from `low` to `high`. */
+  readonly discrete: boolean;
+  /** The density integrates, or sums, to 1 whatever its arguments are. */
+  readonly normalised: boolean;
+  /** `x` may be a symbol, a constant such as an observation, or any formula. It throws for a plain density. */
+  readonly describe: (x: Expr) => Description;
+  readonly law?: Law;
+  readonly plain?: PlainDensity;
+}
+
+/**
+ * A density on the real line or on the whole numbers. Make one with a distribution such as {@link normal}, or with
+ * {@link fromPotential}, {@link fromLogDensity} or {@link fromFunction}.
+ */
+export class Target {
+  /** @internal */ readonly definition: Definition;
+
+  /** @internal */
+  constructor(definition: Definition) {
+    this.definition = definition;
+  }
+}
