@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+
+interface Filtered {
+  logLikelihood: number;
+  mean: number[];
+  sd: number[];
+}
+
+interface Volatility extends Filtered {
+  model: string;
+  y: number[];
+  smoothedMean: number[];
+}
+
+interface Marginal {
+  mean: number;
+  sd: number;
+  q05_q50_q95: number[];
+}
+
+interface References {
+  diagnostics: Record<string, { rhat: number; essBulk: number; essTail: number; mcse: number; chains: number[][] }>;
+  localization: { model: string } & Record<"m1" | "m3" | "m10", { x1: Marginal; x2: Marginal }>;
+  nile: { model: string; complete: Filtered; missing1891to1910: Filtered };
+  targets: {
+    probabilities: number[];
+    targets: Record<string, { potential: string; domain: string[]; logMass: number; quantiles: number[] }>;
+  };
+  "volatility-paper": Volatility & { truth: number[] };
+  "volatility-sp500": Volatility;
+}
+
+function read(file: string): string {
+  return readFileSync(new URL(`../reference/${file}`, import.meta.url), "utf8");
+}
+
+/** The contents of test/reference/NAME.json. */
+export function reference<Name extends keyof References>(name: Name): References[Name];
+export function reference<Contents = unknown>(name: string): Contents;
+export function reference(name: string): unknown {
+  return JSON.parse(read(`${name}.json`));
+}
+
+/** The Nile's yearly flow at Aswan, 1871 to 1970, as a fresh array. */
+export function nileFlows(): number[] {
+  const rows = read("nile.csv").trim().split("\n").slice(1);
+  return rows.map((row) => Number(row.split(",")[1]));
+}
