@@ -1,0 +1,22 @@
+import type { Expr } from "../expression/expr.ts";
+import { nodesOf } from "../expression/walk.ts";
+import type { Requirement } from "./target.ts";
+
+/** A potential returns a bare formula, so the conditions on its arguments are kept beside the formula's nodes. */
+const CARRIED = new WeakMap<Expr, readonly Requirement[]>();
+
+/** Ties requirements to a node. It must be newly built: a user's own node may be shared with another model. */
+export function carry(node: Expr, requirements: readonly Requirement[]): Expr {
+  if (requirements.length > 0) CARRIED.set(node, requirements);
+  return node;
+}
+
+/** The conditions on the arguments of every ready-made potential inside these formulas. Call it before rewriting them. */
+export function requirementsIn(exprs: readonly Expr[]): Requirement[] {
+  const found = new Set<Requirement>();
+  for (const node of nodesOf(exprs)) {
+    const requirements = CARRIED.get(node);
+    if (requirements) for (const requirement of requirements) found.add(requirement);
+  }
+  return [...found];
+}

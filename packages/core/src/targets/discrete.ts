@@ -1,0 +1,98 @@
+import type { Expr, Operand } from "../expression/expr.ts";
+import * as f from "../expression/functions.ts";
+import { binomialVariate, categoricalVariate, logGammaVariate, poissonVariate } from "../random/variates.ts";
+import { Arguments } from "./arguments.ts";
+import { distribution } from "./family.ts";
+import type { Target } from "./target.ts";
+
+/** `-count * logarithm`, where 0 log 0 is 0. The guard tests only the count, so the term is smooth in the rest. */
+function surprise(count: Expr, logarithm: Expr): Expr {
+  const product = count.mul(logarithm).neg();
+  // A log that folded away, as in log(exp(η)), is finite.
+  const mayBeInfinite = logarithm.low === -Infinity && ["constant", "log", "log1p"].includes(logarithm.op);
+  return mayBeInfinite ? f.select(0, count, product, 0) : product;
+}
+
+const logFactorial = (y: Expr): Expr => f.logGamma(y.add(1));
+
+/** The Poisson distribution on 0, 1, 2, ..., with mean `rate`. */
+export function poisson(rate: Operand): Target {
+  const args = new Arguments("poisson");
+  const r = args.take("rate", rate, "nonnegative");
+  return distribution(args, {
+    support: [0, Infinity],
+    discrete: true,
+    terms: (y) => [r, surprise(y, f.log(r)), logFactorial(y)],
+    draw: (random, values, at) => poissonVariate(random, values[at]),
+  });
+}
+
+/** 1 with probability `p`, and otherwise 0. `bernoulli(sigmoid(η))` and `bernoulli(normalCdf(η))` never overflow. */
+export function bernoulli(p: Operand): Target {
+  const args = new Arguments("bernoulli");
+  const chance = args.take("probability p", p, "probability");
+  return distribution(args, {
+    support: [0, 1],
+    discrete: true,
+    terms: (y) => {
+      // Both links have 1 - F(η) = F(-η), so one evaluation serves either outcome.
+      if (chance.op === "sigmoid") return [f.softplus(f.sub(1, y.mul(2)).mul(chance.args[0]))];
+      if (chance.op === "normalCdf") return [f.logNormalCdf(y.mul(2).sub(1).mul(chance.args[0])).neg()];
+      return [surprise(y, f.log(chance)), surprise(f.sub(1, y), f.log1p(chance.neg()))];
+    },
+    draw: (random, values, at) => (random.uniform() < values[at] ? 1 : 0),
+  });
+}
+
+/** The number of successes in `n` independent trials, each with probability `p`. */
+export function binomial(n: Operand, p: Operand): Target {
+  const args = new Arguments("binomial");
+  const trials = args.take("number of trials n", n, "count");
+  const chance = args.take("probability p", p, "probability");
+  return distribution(args, {
+    support: [0, trials],
+    discrete: true,
+    terms: (y) => [
+      surprise(y, f.log(chance)),
+      surprise(trials.sub(y), f.log1p(chance.neg())),
+      logFactorial(y),
+      f.logGammaRatio(trials.sub(y).add(1), y).neg(),
+    ],
+    draw: (random, values, at) => binomialVariate(random, values[at], values[at + 1]),
+  });
+}
+
+/** Overdispersed counts on 0, 1, 2, ..., with variance `mean + mean² / size`. */
+export function negativeBinomial(mean: Operand, size: Operand): Target {
+  const args = new Arguments("negativeBinomial");
+  const m = args.take("mean", mean, "nonnegative");
+  const r = args.take("size", size, "positive");
+  return distribution(args, {
+    support: [0, Infinity],
+    discrete: true,
+    terms: (y) => [
+      r.add(y).mul(f.log1p(m.div(r))),
+      surprise(y, f.log(m)),
+      y.mul(f.log(r)),
+      f.logGammaRatio(r, y).neg(),
+      logFactorial(y),
+    ],
+    draw: (random, values, at) => {
+      const logRate = logGammaVariate(random, values[at + 1]) + Math.log(values[at]) - Math.log(values[at + 1]);
+      return poissonVariate(random, Math.exp(logRate));
+    },
+  });
+}
+
+/** The index `i`, counted from 0, with probability `probabilities[i]`. They must sum to 1. */
+export function categorical(probabilities: ArrayLike<Operand>): Target {
+  const args = new Arguments("categorical");
+  const surprises = args.takeProbabilities("probability", "probabilities", probabilities).map((p) => f.log(p).neg());
+  return distribution(args, {
+    support: [0, surprises.length - 1],
+    discrete: true,
+    // An impossible observation is the caller's to report, so `at` must not refuse it first.
+    terms: (y) => [y.op === "constant" ? (surprises[y.value] ?? Infinity) : f.at(surprises, y)],
+    draw: (random, values, at) => categoricalVariate(random, values, at, surprises.length),
+  });
+}
