@@ -1,0 +1,140 @@
+import { show } from "@milliner/core";
+import { findTable } from "./layout.ts";
+import { checkShape } from "./limits.ts";
+import { invalid, list } from "./messages.ts";
+import type { Cell, Grid, TableOptions, Unit } from "./types.ts";
+
+/** Parsed JSON. For JSON Lines, `value` is the array of all lines, and `lines` says where each stood. */
+export interface Json {
+  value: unknown;
+  lines?: number[];
+}
+
+/** A header such as "[s],[m]" also starts with a bracket, so what follows must look like JSON too. */
+export function looksLikeJson(text: string): boolean {
+  return /^\s*(?:\{\s*(?:["'}]|\w+\s*:|$)|\[\s*(?:[-\d[\]{"]|null|NaN|true|false|$))/.test(text);
+}
+
+/** Python writes a missing number as a bare NaN, which JSON lacks. */
+function parse(text: string): unknown {
+  const strings = /"[^"\\]*(?:\\.[^"\\]*)*"?|\bNaN\b/g;
+  return JSON.parse(text.includes("NaN") ? text.replace(strings, (found) => (found === "NaN" ? "null" : found)) : text);
+}
+
+export function parseJson(text: string, name: string): Json {
+  let failure: unknown;
+  try {
+    if (!/\.(?:jsonl|ndjson)$/i.test(name) || /^\s*\[\s*\{/.test(text)) return { value: parse(text) };
+  } catch (error) {
+    failure = error;
+  }
+  const value: unknown[] = [];
+  const lines: number[] = [];
+  text.split("\n").forEach((line, i) => {
+    if (line.trim() === "") return;
+    try {
+      value.push(parse(line));
+    } catch (error) {
+      // A first line that is not whole JSON means one document, and then the first failure is the true one.
+      if (value.length > 0 || failure === undefined) throw syntaxError(error, line, i + 1);
+      throw syntaxError(failure, text, undefined);
+    }
+    checkShape(lines.push(i + 1), 0);
+  });
+  return { value, lines };
+}
+
+function syntaxError(error: unknown, text: string, line: number | undefined): Error {
+  const reason = (error as Error).message.replace(/[\p{Cc}\s]+/gu, " ");
+  const position = /position (\d+)/.exec(reason)?.[1];
+  const at = line ?? (position === undefined ? undefined : text.slice(0, Number(position)).split("\n").length);
+  const subject = at === undefined ? "this" : `line ${at}`;
+  return invalid(`${subject} is not valid JSON (${reason}). Correct it, or export the data again.`, error);
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isFlatArray(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.every((item) => typeof item !== "object" || item === null);
+}
+
+/** Whether the JSON is a table and nothing more, so that reading it as one loses nothing. */
+export function isTabular({ value }: Json): boolean {
+  if (Array.isArray(value)) {
+    const rectangular = value.every((row) => isFlatArray(row) && row.length === value[0].length);
+    return rectangular || isFlatArray(value) || value.every((row) => isRecord(row) && isFlatArray(Object.values(row)));
+  }
+  const columns = isRecord(value) ? Object.values(value) : [];
+  const [first] = columns;
+  return isFlatArray(first) && columns.every((column) => isFlatArray(column) && column.length === first.length);
+}
+
+function toCell(value: unknown): Cell {
+  if (value === null || value === undefined) return null;
+  if (typeof value === "string") return value.trim();
+  if (typeof value === "number" && Number.isFinite(value)) return value;
+  return typeof value === "object" ? JSON.stringify(value) : String(value);
+}
+
+export function jsonGrid({ value, lines }: Json, options: TableOptions, notes: string[]): Grid {
+  if (Array.isArray(value)) return arrayGrid(value, lines, options, notes);
+  const entries = isRecord(value) ? Object.entries(value) : [];
+  const arrays = entries.filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
+  const nested = arrays.filter(([, items]) => !isFlatArray(items));
+  const used = nested.length === 1 ? nested : arrays;
+  if (arrays.length === 0 || nested.length > 1 || used.some(([, items]) => items.length !== used[0][1].length)) {
+    const lengths = arrays.slice(0, 10).map(([key, items]) => `${show(key)} has length ${items.length}`);
+    throw invalid(
+      `this JSON is not a table: ${lengths.join(", ") || "it holds no array"}. Give an array of records, an array ` +
+        "of numbers, or an object of arrays of equal length.",
+    );
+  }
+  const names = used.map(([key]) => key);
+  const taken = new Set(names);
+  const skipped = entries.map(([key]) => key).filter((key) => !taken.has(key));
+  if (skipped.length > 0) notes.push(`Read the table from ${list(names)}, and skipped ${list(skipped)}.`);
+  if (nested.length === 1) return arrayGrid(nested[0][1], undefined, options, notes);
+  const positions = itemNumbers(used[0][1], names.length);
+  return { unit: "item", names, columns: used.map(([, items]) => items.map(toCell)), lines: positions };
+}
+
+function itemNumbers(items: readonly unknown[], width: number): number[] {
+  if (items.length === 0)
+    throw invalid("there are no data rows: the JSON array is empty. Check the step that wrote it.");
+  checkShape(items.length, items.length * width);
+  return items.map((_, i) => i + 1);
+}
+
+function arrayGrid(items: unknown[], given: number[] | undefined, options: TableOptions, notes: string[]): Grid {
+  const unit: Unit = given ? "line" : "item";
+  const lines = given ?? itemNumbers(items, 1);
+  const shape = (item: unknown): string =>
+    Array.isArray(item) ? "an array" : isRecord(item) ? "a record" : "a single value";
+  const odd = items.findIndex((item) => shape(item) !== shape(items[0]));
+  if (odd >= 0) {
+    throw invalid(
+      `${unit} ${lines[odd]} is ${shape(items[odd])}, but the first is ${shape(items[0])}. Make them alike.`,
+    );
+  }
+  if (items.every(Array.isArray)) {
+    const rows = items.map((item, i) => ({ line: lines[i], cells: item.map(toCell) }));
+    return findTable(rows, { unit, header: options.header, notes });
+  }
+  if (!items.every(isRecord)) return { unit, names: [""], columns: [items.map(toCell)], lines };
+  const columns = new Map<string, Cell[]>();
+  items.forEach((item, row) => {
+    for (const [key, cell] of Object.entries(item)) {
+      let column = columns.get(key);
+      if (column === undefined) {
+        checkShape(items.length, items.length * (columns.size + 1));
+        column = new Array<Cell>(items.length).fill(null);
+        columns.set(key, column);
+      }
+      column[row] = toCell(cell);
+    }
+  });
+  if (columns.size === 0) throw invalid("there is no data: every record is empty. Check the step that wrote it.");
+  return { unit, names: [...columns.keys()], columns: [...columns.values()], lines };
+}

@@ -1,0 +1,156 @@
+import { countsUp, isValue, kindOf } from "./cells.ts";
+import { count, invalid, setting } from "./messages.ts";
+import { filledCells, fits, likeness, type Profile, usedLength } from "./profile.ts";
+import type { Row, Unit } from "./types.ts";
+
+export interface Context {
+  unit: Unit;
+  delimiter?: string;
+  header?: boolean;
+  notes: string[];
+}
+
+/** Positions among the rows that are not blank. */
+export interface Head {
+  /** -1 when the columns have no names. */
+  header: number;
+  names: string[];
+  /** The first data row. */
+  start: number;
+}
+
+const RULE: RegExp = /^(?:[-=+:_~* ]{3,}|`{3}\w*)$/;
+const UNITS: RegExp =
+  /^(?:\(.*\)|\[.*\]|\p{Sc}|%|°[CF]?|USD|EUR|GBP|CHF|JPY|[kcm]?m|[km]?g|m?s|min|m\/s|km\/h|dBm?|[kM]?Wh?|h?Pa|pcs)$/u;
+const SUMMARY: RegExp = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean|count|end|eof)\b/i;
+const PROSE: RegExp = /[:©]|^\(c\)|^\*|^(?:copyright|source|notes?|generated|exported|downloaded)\b|\S+ \S+ \S+/i;
+
+function isRule(row: Row): boolean {
+  return filledCells(row).every((cell) => RULE.test(cell));
+}
+
+function isUnits(row: Row): boolean {
+  const cells = filledCells(row).filter((cell) => kindOf(cell) !== "missing");
+  return (
+    cells.length > 0 && !cells.some(isValue) && cells.filter((cell) => UNITS.test(cell)).length >= cells.length / 2
+  );
+}
+
+function namesOf(row: Row): string[] {
+  return row.cells.slice(0, usedLength(row)).map((cell) => String(cell ?? ""));
+}
+
+/** Finds the header and the first data row, under any titles. */
+export function findHead(rows: readonly Row[], profile: Profile, context: Context): Head {
+  const { width, length, valued } = profile;
+  const spans = (row: Row): boolean => row.cells.length >= width && usedLength(row) <= length && !isRule(row);
+  const firstSolid = rows.findIndex((row, i) => isSolid(row, rows[i + 1], profile));
+  const first = firstSolid >= 0 ? firstSolid : rows.findIndex((row) => likeness(row, profile).matches > 0);
+
+  let header = -1;
+  if (context.header !== false) {
+    if (valued > 0) header = bestHeader(rows.slice(0, first), profile, spans);
+    // Where names cannot be told from data, the first full row is the header.
+    if (header < 0 && (valued === 0 || context.header)) {
+      header = rows.findIndex((row) => !row.comment && spans(row) && filledCells(row).length >= width / 2);
+    }
+  }
+  if (header >= 0) {
+    let start = header + 1;
+    const wordy = (row: Row): boolean => valued > 1 && fits(row, width) && isWords(row, profile);
+    while (
+      start < rows.length &&
+      (isRule(rows[start]) || (start < first && (isUnits(rows[start]) || wordy(rows[start]))))
+    ) {
+      start++;
+    }
+    return { header, names: namesOf(rows[header]), start };
+  }
+
+  let start = valued > 0 ? first : rows.findIndex((row) => fits(row, width));
+  while (start > 0 && !isMargin(rows[start - 1], profile, false)) start--;
+  const above: Row | undefined = rows[start - 1];
+  const adjacent = above !== undefined && !above.comment && above.line === rows[start].line - 1;
+  if (context.header === false || !adjacent || above.cells.some(isValue)) return { header, names: [], start };
+  const names = namesOf(above);
+  // R leaves its column of row numbers out of the header.
+  const numbered =
+    Number(rows[start].cells[0]) === 1 && countsUp(rows.slice(start, start + 5).map((row) => row.cells[0]));
+  if (names.length === width - 1 && numbered) return { header: start - 1, names: ["", ...names], start };
+  if (names.length < 2 || context.delimiter === " " || isRule(above)) return { header, names: [], start };
+  const { unit } = context;
+  throw invalid(
+    `${unit} ${above.line} has ${count(names.length, "name")}, but ${unit} ${rows[start].line} has ` +
+      `${count(rows[start].cells.length, "cell")}. Give every column a name, and quote any cell that holds the ` +
+      `delimiter. If ${unit} ${above.line} is a title, use ${setting("header", "no")}.`,
+  );
+}
+
+/** Data beyond doubt. A detail such as "Rows,250" can pass for data, but not when a gap and a header follow it. */
+function isSolid(row: Row, next: Row | undefined, profile: Profile): boolean {
+  if (row.comment || !fits(row, profile.width)) return false;
+  const { matches, clashes } = likeness(row, profile);
+  if (matches === 0 || clashes > 0) return false;
+  const headerNext = next !== undefined && isWords(next, profile) && filledCells(next).length === profile.width;
+  return !(headerNext && profile.width > 1 && row.line < 10 && next.line > row.line + 1 && !isValue(row.cells[0]));
+}
+
+function isWords(row: Row, profile: Profile): boolean {
+  const { matches, clashes } = likeness(row, profile);
+  return matches === 0 && clashes > 0;
+}
+
+/** Of the rows above the data, the one that names most columns. */
+function bestHeader(rows: readonly Row[], profile: Profile, spans: (row: Row) => boolean): number {
+  let best = -1;
+  let most = 0;
+  rows.forEach((row, i) => {
+    const dated = row.cells[profile.kinds.indexOf("date")];
+    // Names may be numbers, as in "date,2019,2020", if a word stands where a date belongs.
+    const wordForDate = typeof dated === "string" && /^\D+$/.test(dated) && kindOf(dated) === "text";
+    const inWords = isWords(row, profile) && row.cells.some((cell, c) => profile.kinds[c] && kindOf(cell) === "text");
+    if (!spans(row) || !(inWords || wordForDate)) return;
+    const names = filledCells(row);
+    if (names.length === 1 && profile.kinds.length > 2 && profile.valued > 1) return;
+    const adjacent = best >= 0 && best === i - 1 && rows[best].line === row.line - 1 && !rows[best].comment;
+    const score = names.length + new Set(names).size - (row.comment ? 0.5 : 0);
+    // The later of two equals is the header, unless it could be units, or a first row with a stray cell.
+    const couldBeData = profile.width > 1 ? profile.valued === 1 : /^[-+<>~]?\d/.test(names[0]);
+    const yields = adjacent && (isUnits(row) || couldBeData);
+    if (score > most || (score === most && !yields)) [best, most] = [i, score];
+  });
+  return best;
+}
+
+/** Whether a row at the top or bottom is a title or footer. A doubtful row is data, where a bad cell is an error. */
+function isMargin(row: Row, profile: Profile, apart: boolean): boolean {
+  if (row.comment || isRule(row)) return true;
+  const cells = filledCells(row);
+  if (kindOf(cells[0]) !== "text") return false;
+  const { matches, clashes } = likeness(row, profile);
+  const labelled = profile.kinds[row.cells.indexOf(cells[0])] !== undefined;
+  const prose = PROSE.test(cells.join(" ")) || /^\d+ [a-z]{3,}/i.test(cells[0]);
+  if (!fits(row, profile.width)) return labelled ? !/^[-+]?\d\S*$/.test(cells[0]) : matches === 0 && (prose || apart);
+  if (matches > 0) return labelled && (cells[0].endsWith(":") || (apart && PROSE.test(cells[0])));
+  if (profile.width > 1 && cells.length === 1) return labelled || prose || apart;
+  return clashes > 1 || (clashes > 0 && (apart || (prose && labelled)));
+}
+
+/** The position after the last data row, above any totals and footers. */
+export function findEnd(rows: readonly Row[], start: number, profile: Profile): number {
+  let end = rows.length;
+  for (; end > start; end--) {
+    const row = rows[end - 1];
+    const apart = end - 1 > start && row.line > rows[end - 2].line + 1;
+    if (!isMargin(row, profile, apart) && !isSummary(row, rows[start], profile)) break;
+  }
+  return end;
+}
+
+/** In a column of names "Mean" may be a name like any other, so there only a total counts. */
+function isSummary(row: Row, firstRow: Row, profile: Profile): boolean {
+  const label = filledCells(row)[0];
+  const column = row.cells.indexOf(label);
+  if (!SUMMARY.test(label) || row === firstRow) return false;
+  return profile.kinds[column] !== undefined || /^(?:grand )?totals?:?$/i.test(label);
+}

@@ -1,0 +1,75 @@
+import { withContext } from "@milliner/core";
+import { readColumns } from "./columns.ts";
+import { decode } from "./decode.ts";
+import { readDelimited } from "./delimited.ts";
+import { isTabular, type Json, jsonGrid, looksLikeJson, parseJson } from "./json.ts";
+import { checkOptions } from "./options.ts";
+import { inDateOrder } from "./order.ts";
+import { readBytes, type Source, sourceName } from "./source.ts";
+import { createTable } from "./table.ts";
+import { readTimes } from "./times.ts";
+import type { Grid, Table, TableData, TableOptions } from "./types.ts";
+import { readWorkbook } from "./xlsx.ts";
+import { isZip } from "./zip.ts";
+
+/** A data file for a Gibbs model: a table, or JSON of another shape as it is. @internal */
+export type DataFile = { kind: "table"; table: Table } | { kind: "json"; value: unknown };
+
+/**
+ * Reads a table from delimited text, JSON, JSON Lines or xlsx. The format, encoding, delimiter, header and decimal
+ * mark are found from the content. Whatever was skipped, sorted or assumed is listed in `notes`.
+ *
+ * @param source A path, a `file:` URL, or the bytes of a file, of at most 64 MB.
+ * @throws `MillinerError` with code `INVALID_DATA` for a file that is broken or ambiguous. The message gives the
+ * place, and the option that settles it. A file past the limits gives `LIMIT_EXCEEDED`.
+ * @example
+ * ```ts
+ * const table = await readTable(Buffer.from("Date;Close\n03.01.2024;101,5\n02.01.2024;100,0\n"));
+ * table.series("close").values; // Float64Array [100, 101.5], oldest first
+ * ```
+ */
+export async function readTable(source: string | URL | Uint8Array, options: TableOptions = {}): Promise<Table> {
+  return load(source, options, (table) => table());
+}
+
+/** Like `readTable`, but JSON that is more than a table, such as `{ "n": 8, "y": [...] }`, comes as it is. @internal */
+export async function readData(source: Source, options: TableOptions = {}): Promise<DataFile> {
+  return load(
+    source,
+    options,
+    (table, json): DataFile =>
+      json && !isTabular(json) ? { kind: "json", value: json.value } : { kind: "table", table: table() },
+  );
+}
+
+async function load<T>(
+  source: Source,
+  given: TableOptions,
+  finish: (table: () => Table, json?: Json) => T,
+): Promise<T> {
+  const options = checkOptions(given);
+  const name = sourceName(source);
+  const notes: string[] = [];
+  const build = (grid: Grid): Table => createTable(understand(grid, name, options, notes));
+  try {
+    const bytes = await readBytes(source instanceof Uint8Array ? source : name);
+    if (isZip(bytes)) {
+      const grid = await readWorkbook(bytes, options, notes);
+      return finish(() => build(grid));
+    }
+    const text = decode(bytes, notes);
+    if (options.delimiter !== undefined || !looksLikeJson(text))
+      return finish(() => build(readDelimited(text, options, notes)));
+    const json = parseJson(text, name);
+    return finish(() => build(jsonGrid(json, options, notes)), json);
+  } catch (error) {
+    throw withContext(error, name);
+  }
+}
+
+function understand(grid: Grid, source: string, options: TableOptions, notes: string[]): TableData {
+  const columns = readColumns(grid, options.decimal, notes);
+  const data: TableData = { source, unit: grid.unit, columns, lines: grid.lines, timeColumns: [], notes };
+  const timeline = readTimes(data, options);
+  return timeline ? inDateOrder(data, timeline) : data;
+}
