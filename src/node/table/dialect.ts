@@ -72,6 +72,7 @@ function isOneColumn(lines: readonly string[], options: TableOptions, notes: str
   const numeric = lines.filter((line) => /^[-+−]?\d/.test(line));
   const filled = lines.filter((line) => kindOf(line) !== "missing");
   if (numeric.length === 0 || !numeric.every(isValue)) return false;
+  if (lines.some((line) => /,"|",/.test(line))) return false;
   if (filled.filter((line) => /[,;|]/.test(line) && !isValue(line)).length > numeric.length) return false;
   const mark = [",", " "].find((candidate) => numeric.some((line) => line.includes(candidate)));
   if (mark === undefined) return false;

@@ -10,8 +10,17 @@ export interface Json {
   lines?: number[];
 }
 
+/** The text as JSON, or undefined if it is something else. */
+export function readJson(text: string, name: string, notes: string[]): Json | undefined {
+  // No JSON string spans lines, so whole lines can go safely. Their endings stay, to keep the numbering.
+  const bare = text.replace(/^[ \t]*(?:\/\/|#|```).*/gm, "");
+  if (!looksLikeJson(bare)) return undefined;
+  if (bare.length < text.length) notes.push("Skipped the lines of comment around the JSON.");
+  return parseJson(bare, name);
+}
+
 /** A header such as "[s],[m]" also starts with a bracket, so what follows must look like JSON too. */
-export function looksLikeJson(text: string): boolean {
+function looksLikeJson(text: string): boolean {
   return /^\s*(?:\{\s*(?:["'}]|\w+\s*:|$)|\[\s*(?:[-\d[\]{"]|null|NaN|true|false|$))/.test(text);
 }
 
@@ -21,7 +30,7 @@ function parse(text: string): unknown {
   return JSON.parse(text.includes("NaN") ? text.replace(strings, (found) => (found === "NaN" ? "null" : found)) : text);
 }
 
-export function parseJson(text: string, name: string): Json {
+function parseJson(text: string, name: string): Json {
   let failure: unknown;
   try {
     if (!/\.(?:jsonl|ndjson)$/i.test(name) || /^\s*\[\s*\{/.test(text)) return { value: parse(text) };

@@ -22,6 +22,7 @@ export interface Head {
 const RULE: RegExp = /^(?:[-=+:_~* ]{3,}|`{3}\w*)$/;
 const UNITS: RegExp =
   /^(?:\(.*\)|\[.*\]|\p{Sc}|%|°[CF]?|USD|EUR|GBP|CHF|JPY|[kcm]?m|[km]?g|m?s|min|m\/s|km\/h|dBm?|[kM]?Wh?|h?Pa|pcs)$/u;
+const NEAR_NUMBER: RegExp = /^[-+<>~]?(?:\d|inf(?:inity)?$)|^#|\d[.,]\d/i;
 const SUMMARY: RegExp = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean|count|end|eof)\b/i;
 const PROSE: RegExp = /[:©]|^\(c\)|^\*|^(?:copyright|source|notes?|generated|exported|downloaded)\b|\S+ \S+ \S+/i;
 
@@ -30,6 +31,8 @@ function isRule(row: Row): boolean {
 }
 
 function isUnits(row: Row): boolean {
+  // A dash is the unit of a pure number. In a single column it cannot be told from a missing value.
+  if (row.cells.length > 1 && filledCells(row).every((cell) => cell === "-")) return true;
   const cells = filledCells(row).filter((cell) => kindOf(cell) !== "missing");
   return (
     cells.length > 0 && !cells.some(isValue) && cells.filter((cell) => UNITS.test(cell)).length >= cells.length / 2
@@ -68,7 +71,9 @@ export function findHead(rows: readonly Row[], profile: Profile, context: Contex
   }
 
   let start = valued > 0 ? first : rows.findIndex((row) => fits(row, width));
-  while (start > 0 && !isMargin(rows[start - 1], profile, false)) start--;
+  const toldData = (row: Row): boolean =>
+    context.header === false && !row.comment && width > 1 && fits(row, width) && filledCells(row).length === width;
+  while (start > 0 && (toldData(rows[start - 1]) || !isMargin(rows[start - 1], profile, false))) start--;
   const above: Row | undefined = rows[start - 1];
   const adjacent = above !== undefined && !above.comment && above.line === rows[start].line - 1;
   if (context.header === false || !adjacent || above.cells.some(isValue)) return { header, names: [], start };
@@ -115,8 +120,11 @@ function bestHeader(rows: readonly Row[], profile: Profile, spans: (row: Row) =>
     const adjacent = best >= 0 && best === i - 1 && rows[best].line === row.line - 1 && !rows[best].comment;
     const score = names.length + new Set(names).size - (row.comment ? 0.5 : 0);
     // The later of two equals is the header, unless it could be units, or a first row with a stray cell.
-    const couldBeData = profile.width > 1 ? profile.valued === 1 : /^[-+<>~]?\d/.test(names[0]);
-    const yields = adjacent && (isUnits(row) || couldBeData);
+    const couldBeData = (): boolean =>
+      profile.width > 1
+        ? profile.valued === 1
+        : NEAR_NUMBER.test(names[0]) || !filledCells(rows[best])[0].includes(" ");
+    const yields = adjacent && (isUnits(row) || couldBeData());
     if (score > most || (score === most && !yields)) [best, most] = [i, score];
   });
   return best;

@@ -36,7 +36,11 @@ export function profileOf(rows: readonly Row[]): Profile {
   const sample = spread(plain.length > 0 ? plain : rows, 400);
   const data = sample.filter((row) => row.cells.some(isValue));
   const pool = data.length > 0 ? data : sample;
-  const length = commonest(pool.map((row) => row.cells.length)) ?? 0;
+  // A row of words over a row as long votes too, so that a header can outvote the details above a short table.
+  const voters = sample.filter((row, i) => row.cells.some(isValue) || row.cells.length === sample[i + 1]?.cells.length);
+  const lengths = new Set(pool.map((row) => row.cells.length));
+  const votes = (data.length > 0 ? voters : pool).map((row) => row.cells.length).filter((size) => lengths.has(size));
+  const length = commonest(votes) ?? 0;
   const usual = pool.filter((row) => row.cells.length === length);
   let width = 0;
   for (const row of rows) if (row.cells.length === length && width < length) width = Math.max(width, usedLength(row));

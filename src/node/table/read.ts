@@ -2,7 +2,7 @@ import { withContext } from "@milliner/core";
 import { readColumns } from "./columns.ts";
 import { decode } from "./decode.ts";
 import { readDelimited } from "./delimited.ts";
-import { isTabular, type Json, jsonGrid, looksLikeJson, parseJson } from "./json.ts";
+import { isTabular, type Json, jsonGrid, readJson } from "./json.ts";
 import { checkOptions } from "./options.ts";
 import { inDateOrder } from "./order.ts";
 import { readBytes, type Source, sourceName } from "./source.ts";
@@ -58,10 +58,8 @@ async function load<T>(
       return finish(() => build(grid));
     }
     const text = decode(bytes, notes);
-    if (options.delimiter !== undefined || !looksLikeJson(text))
-      return finish(() => build(readDelimited(text, options, notes)));
-    const json = parseJson(text, name);
-    return finish(() => build(jsonGrid(json, options, notes)), json);
+    const json = options.delimiter === undefined ? readJson(text, name, notes) : undefined;
+    return finish(() => build(json ? jsonGrid(json, options, notes) : readDelimited(text, options, notes)), json);
   } catch (error) {
     throw withContext(error, name);
   }
