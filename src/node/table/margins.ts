@@ -24,7 +24,7 @@ const UNITS: RegExp =
   /^(?:\(.*\)|\[.*\]|\p{Sc}|%|°[CF]?|USD|EUR|GBP|CHF|JPY|[kcm]?m|[km]?g|m?s|min|m\/s|km\/h|dBm?|[kM]?Wh?|h?Pa|pcs)$/u;
 const NEAR_NUMBER: RegExp = /^[-+<>~]?(?:\d|inf(?:inity)?$)|^#|\d[.,]\d/i;
 const SUMMARY: RegExp = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean|count|end|eof)\b/i;
-const PROSE: RegExp = /[:©]|^\(c\)|^\*|^(?:copyright|source|notes?|generated|exported|downloaded)\b|\S+ \S+ \S+/i;
+const PROSE: RegExp = /[:©]|^\(c\)|^\*|^(?:copyright|source|notes?|generated|exported|downloaded)\b|\S \S+ \S/i;
 
 function isRule(row: Row): boolean {
   return filledCells(row).every((cell) => RULE.test(cell));

@@ -79,6 +79,10 @@ describe("limits", () => {
     expect(await refusal(read(workbook({ Far: corner })))).toMatch(/^LIMIT_EXCEEDED.*cells/);
   });
 
+  test("a cell of a million digits takes no longer than a million characters should", async () => {
+    expect(await refusal(values(`y\n1\n2\n${"1".repeat(1e6)}x`))).toMatch(/line 4, column "y"/);
+  });
+
   test("a long file keeps every row", async () => {
     const series = await values(`t,y\n${Array.from({ length: 150_000 }, (_, i) => `${i},${i}.5\n`).join("")}`);
     expect([series.length, series.at(-1)]).toEqual([150_000, 149_999.5]);

@@ -13,8 +13,8 @@ export interface Dialect {
   join?: "dates" | "words";
 }
 
-const WORD: RegExp = /"((?:[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
-const PHRASE: RegExp = /"((?:[^"]|"")*)"(?![^ \t])|[^ \t]+(?: [^ \t]+)*/g;
+const WORD: RegExp = /"([^"]*(?:""[^"]*)*)"(?![^ \t])|[^ \t]+/g;
+const PHRASE: RegExp = /"([^"]*(?:""[^"]*)*)"(?![^ \t])|[^ \t]+(?: [^ \t]+)*/g;
 const COMMENT: RegExp = /^#+[ \t]+/;
 
 /** Trimmed cells with their line numbers. A `trial` overlooks broken quotes, since its delimiter may be wrong. */
