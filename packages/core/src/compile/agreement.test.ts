@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { roundingError } from "../expression/derivative.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
-import { exp, logAddExp, sigmoid, softplus } from "../expression/functions.ts";
-import { evaluator, nodesOf } from "../expression/walk.ts";
+import { exp, logAddExp, logGamma, sigmoid, softplus } from "../expression/functions.ts";
+import { evaluator, memoized, nodesOf, withArgs } from "../expression/walk.ts";
 import { Random } from "../random/random.ts";
 import { formulaOf } from "./arbitrary.test-support.ts";
 import { type BackEnd, compileBatch } from "./batch.ts";
@@ -25,10 +25,18 @@ function numbers(seed: number, length: number): Float64Array {
   return Float64Array.from({ length }, () => 5 * random.uniform() - 1.5);
 }
 
+/** `logGammaRatio` is computed as this difference, whose cancellation `roundingError` would not otherwise see. */
+function asComputed(formula: Expr): Expr {
+  return memoized<Expr>((node, rewrite) => {
+    const args = node.args.map(rewrite);
+    return node.op === "logGammaRatio" ? logGamma(args[0].add(args[1])).sub(logGamma(args[0])) : withArgs(node, args);
+  })(formula);
+}
+
 /** How far a formula may be from the interpreter's value, when it is one of `terms` in a sum. */
 function toleranceOf(formula: Expr, terms = 1): (...values: number[]) => number {
-  const nodes = nodesOf([formula]);
-  const [error, tests] = [roundingError(formula), nodes.filter(({ op }) => op === "select")];
+  const nodes = nodesOf([asComputed(formula)]);
+  const [error, tests] = [roundingError(nodes[nodes.length - 1]), nodes.filter(({ op }) => op === "select")];
   const margins = tests.map(({ args }) => roundingError(args[0]).add(roundingError(args[1])));
   return (...values) => {
     const at = evaluator((leaf) => values[leaves.indexOf(leaf)]);
