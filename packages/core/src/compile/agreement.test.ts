@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { roundingError } from "../expression/derivative.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
 import { exp, logAddExp, logGamma, sigmoid, softplus } from "../expression/functions.ts";
+import { LOG_ROOT_TWO_PI } from "../expression/special.ts";
 import { evaluator, memoized, nodesOf, withArgs } from "../expression/walk.ts";
 import { Random } from "../random/random.ts";
 import { formulaOf } from "./arbitrary.test-support.ts";
@@ -25,10 +26,11 @@ function numbers(seed: number, length: number): Float64Array {
   return Float64Array.from({ length }, () => 5 * random.uniform() - 1.5);
 }
 
-/** `logGammaRatio` is computed as this difference, whose cancellation `roundingError` would not otherwise see. */
+/** Two special functions are computed as differences, whose cancellation `roundingError` would not otherwise see. */
 function asComputed(formula: Expr): Expr {
   return memoized<Expr>((node, rewrite) => {
     const args = node.args.map(rewrite);
+    if (node.op === "logMills") return withArgs(node, args).sub(LOG_ROOT_TWO_PI).add(LOG_ROOT_TWO_PI);
     return node.op === "logGammaRatio" ? logGamma(args[0].add(args[1])).sub(logGamma(args[0])) : withArgs(node, args);
   })(formula);
 }
