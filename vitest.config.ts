@@ -3,17 +3,34 @@ import { defineConfig } from "vitest/config";
 
 const fromRoot = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
+/** The build under test. MILLINER_DIST lets several builds be tested side by side. */
+const dist = process.env.MILLINER_DIST ?? fromRoot("dist");
+
 export default defineConfig({
   test: {
     testTimeout: 60_000,
     isolate: false,
     maxWorkers: 2,
     projects: [
-      { extends: true, test: { name: "unit", include: ["packages/*/src/**/*.test.ts", "src/**/*.test.ts"] } },
+      {
+        extends: true,
+        resolve: {
+          alias: [
+            { find: /^@milliner\/(\w+)$/, replacement: fromRoot("packages/$1/src/index.ts") },
+            { find: /^@milliner\/(\w+)\/public$/, replacement: fromRoot("packages/$1/src/public.ts") },
+          ],
+        },
+        test: { name: "unit", include: ["packages/*/src/**/*.test.ts", "src/**/*.test.ts"] },
+      },
       {
         // Tests of the public API run on the built package, loaded by Node itself, as a user's program does.
         extends: true,
-        resolve: { alias: [{ find: /^milliner$/, replacement: fromRoot("dist/index.js") }] },
+        resolve: {
+          alias: [
+            { find: /^milliner$/, replacement: `${dist}/index.js` },
+            { find: /^milliner\/(node|plot)$/, replacement: `${dist}/$1.js` },
+          ],
+        },
         test: { name: "package", include: ["test/**/*.test.ts"], server: { deps: { external: [/\/dist\//] } } },
       },
     ],

@@ -1,6 +1,16 @@
 import { apply, constant, type Expr, isConstant, same } from "./expr.ts";
-import { abs, div, exp, log, log1p, logSumExp, mul, pow } from "./functions.ts";
-import { atomForm, distributed, fixedForm, formula, type Linear, monomialOf, scaled, sumOfForms } from "./linear.ts";
+import { abs, div, exp, log, log1p, logSumExp, mul, pow, select } from "./functions.ts";
+import {
+  atomForm,
+  distributed,
+  fixedForm,
+  formula,
+  type Linear,
+  monomialOf,
+  type Summand,
+  scaled,
+  sumOfForms,
+} from "./linear.ts";
 import { operationOf } from "./operations.ts";
 import { type Dependence, memoized, withArgs } from "./walk.ts";
 
@@ -45,10 +55,13 @@ export class Simplifier {
       case "abs":
         return this.absolute(this.form(a));
       case "log":
+        if (a.op === "select") return this.form(select(a.args[0], a.args[1], log(a.args[2]), log(a.args[3])));
         return this.logarithm(this.form(a)) ?? this.atom(log(this.simplify(a)));
       case "log1p":
         return this.logarithm(sumOfForms([this.form(a), fixedForm(constant(1))])) ?? this.atom(log1p(this.simplify(a)));
       default: {
+        const switched = node.op === "select" && !this.varies(a) && !this.varies(b) && this.switched(node);
+        if (switched) return switched;
         const { expand } = operationOf(node);
         if (expand && this.varies(b)) return this.form(expand(a, b));
         return this.atom(
@@ -68,6 +81,20 @@ export class Simplifier {
     }
     const [a, b] = node.args;
     return [...this.addends(a, negate, levels - 1), ...this.addends(b, negate !== (node.op === "sub"), levels - 1)];
+  }
+
+  /** A fixed choice between linear forms is one linear form, if its atoms are finite in the branch not taken too. */
+  private switched(node: Expr): Linear | undefined {
+    const [a, b] = node.args;
+    const [then, otherwise] = node.args.slice(2).map((arg) => distributed(this.form(arg)));
+    const staysFinite = ({ atom }: Summand): boolean =>
+      atom.op === "symbol" || (atom.op === "log" && atom.args[0].op === "symbol" && atom.args[0].low >= 0);
+    if (!then.summands.every(staysFinite) || !otherwise.summands.every(staysFinite)) return undefined;
+    const summands = [
+      ...then.summands.map(({ weight, atom }) => ({ weight: select(a, b, weight, 0), atom })),
+      ...otherwise.summands.map(({ weight, atom }) => ({ weight: select(a, b, 0, weight), atom })),
+    ];
+    return sumOfForms([{ scale: constant(1), offset: select(a, b, then.offset, otherwise.offset), summands }]);
   }
 
   /** A constructor may have folded the node into a constant or a sum. */

@@ -1,0 +1,114 @@
+// Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
+import { derivative } from "../expression/derivative.ts";
+import { constant, type Expr } from "../expression/expr.ts";
+import { logAddExp, max, min, select } from "../expression/functions.ts";
+import { type Facts, factsOf } from "../expression/operations.ts";
+import { memoized, substitute } from "../expression/walk.ts";
+import { branch, clamp, type Interval, intervals, isPoint, slopeAt, timesBySign, valueAt } from "./intervals.ts";
+import type { Scope } from "./scope.ts";
+
+/** `start + slope * s`, where `s` is the distance along the ray. An infinite start means that there is no bound. */
+export type Ray = readonly [start: Expr, slope: Expr];
+
+export interface Rays {
+  readonly below: Ray;
+  readonly above: Ray;
+}
+
+const ray = (part: (i: 0 | 1) => Expr): Ray => [part(0), part(1)];
+const level = (z: Interval): Rays => ({ below: [z.min, constant(0)], above: [z.max, constant(0)] });
+const negated = (z: Rays): Rays => ({ below: ray((i) => z.above[i].neg()), above: ray((i) => z.below[i].neg()) });
+
+function added(a: Rays, b: Rays): Rays {
+  return { below: ray((i) => a.below[i].add(b.below[i])), above: ray((i) => a.above[i].add(b.above[i])) };
+}
+
+function scaled(z: Rays, k: Expr): Rays {
+  return {
+    below: ray((i) => timesBySign(k, z.above[i], z.below[i])),
+    above: ray((i) => timesBySign(k, z.below[i], z.above[i])),
+  };
+}
+
+function maximum(a: Rays, b: Rays, combine: (p: Expr, q: Expr) => Expr): Rays {
+  return {
+    below: ray((i) => select(a.below[1], b.below[1], b.below[i], a.below[i])),
+    above: [combine(a.above[0], b.above[0]), max(a.above[1], b.above[1])],
+  };
+}
+
+/** The tangent at the start of the ray on one side, and the plain range on the other. */
+function curved(node: Expr, facts: Facts, z: Rays, zRange: Interval, range: Interval): Rays {
+  const convex = facts.curvature === "convex";
+  const [low, high] = [max(z.below[0], zRange.min), min(z.above[0], zRange.max)];
+  const nearest =
+    facts.trend === "valley" ? clamp(facts.turn ?? 0, low, high) : (facts.trend === "rising") === convex ? low : high;
+  const from = level({ min: nearest.neg(), max: nearest.neg() });
+  const value = valueAt(node, nearest);
+  const tangent = added(scaled(added(z, from), slopeAt(node, nearest)), level({ min: value, max: value }));
+  // Where z has no bound on the side that matters, there is no tangent.
+  const orLevel = (found: Ray, end: Expr): Ray =>
+    ray((i) => select(-Infinity, nearest, select(nearest, Infinity, found[i], i ? 0 : end), i ? 0 : end));
+  if (!convex) return { below: level(range).below, above: orLevel(tangent.above, range.max) };
+  const below = orLevel(tangent.below, range.min);
+  if (facts.steepest === undefined) return { below, above: level(range).above };
+  const rising = facts.trend === "rising";
+  const start = rising ? valueAt(node, z.above[0]) : max(valueAt(node, z.below[0]), valueAt(node, z.above[0]));
+  return { below, above: [start, max(z.above[1], rising ? 0 : max(z.below[1].neg(), 0)).mul(facts.steepest)] };
+}
+
+export interface RayBounds {
+  readonly rays: (node: Expr) => Rays;
+  readonly range: (node: Expr) => Interval;
+}
+
+/** Bounds formulas on the piece from `a` to `b`, along a ray that starts at `a` and heads right, or at `b` and left. */
+export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): RayBounds {
+  const { variable, varies } = scope;
+  const origin = direction > 0 ? a : b;
+  const range = intervals(new Map([...scope.boxes, [variable, { min: a, max: b }]]));
+  const rays = memoized<Rays>((node, of) => {
+    if (node === variable) return { below: [origin, constant(direction)], above: [origin, constant(direction)] };
+    const plain = level(range(node));
+    if (!varies(node) || node.args.length === 0) return plain;
+    if (scope.isConvexAsAWhole(node)) {
+      const [value, slope] = [node, derivative(node, variable)].map((each) => substitute(each, variable, origin));
+      return { below: [value, slope.mul(direction)], above: plain.above };
+    }
+    const [p, q, then, otherwise] = node.args;
+    switch (node.op) {
+      case "add":
+        return added(of(p), of(q));
+      case "sub":
+        return added(of(p), negated(of(q)));
+      case "neg":
+        return negated(of(p));
+      case "mul":
+        return isPoint(range(p)) ? scaled(of(q), p) : isPoint(range(q)) ? scaled(of(p), q) : plain;
+      case "max":
+        return maximum(of(p), of(q), max);
+      case "logAddExp":
+        return maximum(of(p), of(q), logAddExp);
+      case "min":
+        return negated(maximum(negated(of(p)), negated(of(q)), max));
+      case "select": {
+        const pick = (side: keyof Rays, hull: typeof min): Ray =>
+          ray((i) =>
+            branch(
+              range(p),
+              range(q),
+              of(then)[side][i],
+              of(otherwise)[side][i],
+              hull(of(then)[side][i], of(otherwise)[side][i]),
+            ),
+          );
+        return { below: pick("below", min), above: pick("above", max) };
+      }
+      default: {
+        const facts = factsOf(node);
+        return facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
+      }
+    }
+  });
+  return { rays, range };
+}

@@ -1,0 +1,131 @@
+// Gives pieces their exponential hats and squeezes. Kernels do the work, and the prover is asked where they fail.
+import { HUGE } from "../bounds/growth.ts";
+import { A, B, BOXES, CHART, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST, STEP, TOP, TRIES } from "../envelope/piece.ts";
+import { setHat, setHatLine, setSqueezeLine } from "../envelope/shape.ts";
+import { type BoxRanges, prove } from "./careful.ts";
+import { POINT_BOXES } from "./charted.ts";
+import type { Density } from "./density.ts";
+
+/** A tail is moved outward this many times before the prover is asked, because its start may just be too near. */
+const QUICK_TRIES = 2;
+
+export function boxRangesOf(p: Float64Array, at: number): BoxRanges {
+  return (k) => [p[at + BOXES + 2 * k], p[at + BOXES + 2 * k + 1]];
+}
+
+/** Bounds the pieces from `p[from]` up to `p[to]`. A piece that cannot be bounded as it is gets a TOP of -Infinity. */
+export function boundPieces(density: Density, p: Float64Array, from: number, to: number, withSqueeze = true): void {
+  const stride = BOXES + 2 * density.potential.form.boxes.length;
+  for (let at = from; at < to; ) {
+    if (isRay(p, at, withSqueeze)) {
+      boundRay(density, p, at);
+      at += stride;
+      continue;
+    }
+    let end = at + stride;
+    while (end < to && p[end + CHART] === p[at + CHART] && !isRay(p, end, withSqueeze)) end += stride;
+    const chart = density.potential.charts[p[at + CHART]];
+    (withSqueeze ? chart.full : chart.hat)(density.data, density.rows, p, at, end);
+    for (; at < end; at += stride) {
+      if (withSqueeze) settle(density, p, at);
+      else if (Number.isFinite(p[at + LOW_A] - p[at + LOW_B]))
+        setHatLine(p, at, p[at + LOW_A], p[at + LOW_B], density.discrete);
+      else boundPieces(density, p, at, at + stride);
+    }
+  }
+}
+
+/** A rough hat also treats a wide piece at the end of a segment as a ray, whose tangent is where the mass is. */
+function isRay(p: Float64Array, at: number, withSqueeze: boolean): boolean {
+  const width = p[at + B] - p[at + A];
+  return width === Infinity || (!withSqueeze && p[at + STEP] !== 0 && width > 2 * Math.abs(p[at + STEP]));
+}
+
+function setRay(density: Density, p: Float64Array, at: number, start: number, slope: number): boolean {
+  const isBounded = start === Infinity || (start > -Infinity && slope > 1 / HUGE && slope < Infinity);
+  const top = isBounded ? Math.min(start, start * (1 - Math.sign(start) * 4 * Number.EPSILON)) : -Infinity;
+  setHat(p, at, Math.sign(p[at + STEP]), top, isBounded ? slope : 0, density.discrete);
+  return isBounded;
+}
+
+function boundRay(density: Density, p: Float64Array, at: number): void {
+  density.potential.charts[p[at + CHART]].ray(p[at + STEP])(density.data, density.rows, p, at, at + 1);
+  if (setRay(density, p, at, p[at + LOW_A], p[at + LOW_B])) return;
+  if (p[at + B] - p[at + A] < Infinity) boundPieces(density, p, at, at + 1);
+  else if (p[at + TRIES] >= QUICK_TRIES) proveTail(density, p, at);
+}
+
+function proveRay(density: Density, p: Float64Array, at: number): boolean {
+  const direction = Math.sign(p[at + STEP]);
+  const stretch = { origin: direction > 0 ? p[at + A] : p[at + B], direction, reach: Infinity };
+  const { below, low } = prove(density, p[at + CHART], stretch, boxRangesOf(p, at)).growth;
+  if (Number.isNaN(low)) probe(density, p, at, stretch.origin + p[at + STEP]);
+  return setRay(density, p, at, low === Infinity ? low : below.start, below.slope);
+}
+
+/** Tries for an exponential hat, and then for a power hat, which is exponential in log |x|. */
+function proveTail(density: Density, p: Float64Array, at: number): void {
+  if (proveRay(density, p, at) || p[at + CHART] !== 0 || density.discrete) return;
+  const [a, b, step] = [p[at + A], p[at + B], p[at + STEP]];
+  const start = step > 0 ? a : -b;
+  if (start <= 0) return;
+  p[at + CHART] = density.potential.indexOf({ anchor: 0, sign: Math.sign(step) });
+  [p[at + A], p[at + B], p[at + STEP]] = [Math.log(start), Infinity, 1];
+  // Beyond this there are too few doubles left to go on in x.
+  if (proveRay(density, p, at) || start > 1e100) return;
+  [p[at + CHART], p[at + A], p[at + B], p[at + STEP]] = [0, a, b, step];
+}
+
+/** Evaluates a point of the piece, so that a density that is NaN there is refused by name. */
+function probe(density: Density, p: Float64Array, at: number, t: number): number {
+  for (let k = 0; k < density.potential.form.boxes.length; k++) density.point[POINT_BOXES + k] = p[at + BOXES + 2 * k];
+  return density.at(p[at + CHART], density.discrete ? Math.floor(t) : t);
+}
+
+/** Whether a constant bound holds less mass than a line, near enough. */
+function holdsLess(level: number, lineA: number, lineB: number): boolean {
+  const top = Math.min(lineA, lineB);
+  return level > top && level > top + Math.log1p(Math.abs(lineA - lineB));
+}
+
+function settle(density: Density, p: Float64Array, at: number): void {
+  const isDoubtful = Number.isNaN(p[at + MOST]) || !(p[at + LEAST] > -Infinity);
+  if (isDoubtful) proveBounded(density, p, at);
+  const [lowA, lowB, least] = [p[at + LOW_A], p[at + LOW_B], p[at + LEAST]];
+  if (Number.isFinite(lowA - lowB) && !holdsLess(least, lowA, lowB)) setHatLine(p, at, lowA, lowB, density.discrete);
+  else setHat(p, at, 1, Number.isNaN(least) ? -Infinity : least, 0, density.discrete);
+  if (p[at + TOP] === -Infinity) provePole(density, p, at);
+  if (p[at + B] - p[at + A] === Infinity) return;
+  const [highA, highB, most] = [p[at + HIGH_A], p[at + HIGH_B], p[at + MOST]];
+  const useLine =
+    Number.isFinite(highA - highB) &&
+    (most >= Math.max(highA, highB) || holdsLess(most, highA, highB) || most > (highA + highB) / 2);
+  if (p[at + TOP] > -Infinity) setSqueezeLine(p, at, useLine ? highA : most, useLine ? highB : most);
+}
+
+function proveBounded(density: Density, p: Float64Array, at: number): void {
+  const [a, reach] = [p[at + A], p[at + B] - p[at + A]];
+  probe(density, p, at, a + reach / 2);
+  const { growth, inDoubt } = prove(density, p[at + CHART], { origin: a, direction: 1, reach }, boxRangesOf(p, at));
+  const { below, above } = growth;
+  p[at + LOW_A] = below.start;
+  p[at + LOW_B] = below.start + below.slope * reach;
+  p[at + LEAST] = growth.low;
+  p[at + HIGH_A] = inDoubt ? Infinity : above.start;
+  p[at + HIGH_B] = inDoubt ? Infinity : above.start + above.slope * reach;
+  p[at + MOST] = inDoubt ? Infinity : growth.high;
+}
+
+/** A piece that stays unbounded as it shrinks towards an end of its segment is moved to a chart for a pole there. */
+function provePole(density: Density, p: Float64Array, at: number): void {
+  const [a, b, step] = [p[at + A], p[at + B], p[at + STEP]];
+  if (step === 0 || p[at + TRIES] < QUICK_TRIES || density.discrete) return;
+  const chart = p[at + CHART];
+  const [end, start] = (step > 0 ? [b, a] : [a, b]).map((t) => density.toX(chart, t));
+  const anchor = Math.abs(end - density.low) < Math.abs(end - density.high) ? density.low : density.high;
+  if (!(Math.abs(end - anchor) <= 1e-12 * Math.abs(anchor)) || start === anchor) return;
+  p[at + CHART] = density.potential.indexOf({ anchor, sign: Math.sign(start - anchor) });
+  [p[at + A], p[at + B], p[at + STEP]] = [-Infinity, Math.log(Math.abs(start - anchor)), -1];
+  if (!proveRay(density, p, at) && p[at + TRIES] < 40)
+    [p[at + CHART], p[at + A], p[at + B], p[at + STEP]] = [chart, a, b, step];
+}

@@ -1,0 +1,71 @@
+import { exactly, type Growth, GrowthRules, HUGE } from "../bounds/growth.ts";
+import type { Stretch } from "../bounds/prover.ts";
+import { type Expr, isConstant } from "../expression/expr.ts";
+import type { Density } from "./density.ts";
+
+export interface Proof {
+  readonly growth: Growth;
+  /** The potential may be NaN or infinite somewhere, so the upper bounds are not to be used. */
+  readonly inDoubt: boolean;
+}
+
+/** The range of boxed input `k`. */
+export type BoxRanges = (k: number) => readonly [number, number];
+
+/** Calls `visit` for each row of each part, with a function that bounds any of the part's formulas on that row. */
+export function eachRow(
+  density: Density,
+  chart: number,
+  stretch: Stretch,
+  boxRanges: BoxRanges,
+  visit: (part: number, bound: (formula: Expr) => Growth) => void,
+): void {
+  const { data, rows, potential } = density;
+  const { parts, prover } = potential.charts[chart];
+  const { scalars, boxes } = potential.form;
+  for (const [k, { columns }] of parts.entries()) {
+    let row = k === 0 ? 0 : rows[2 * k - 2];
+    const rangeOf = (leaf: Expr): readonly [number, number] => {
+      if (boxes.includes(leaf)) return boxRanges(boxes.indexOf(leaf));
+      const value = columns.includes(leaf) ? data[row + columns.indexOf(leaf)] : data[scalars.indexOf(leaf)];
+      return [value, value];
+    };
+    const bound = (formula: Expr): Growth => prover.bound(formula, stretch, rangeOf);
+    if (k === 0) visit(k, bound);
+    else for (; row < rows[2 * k - 1]; row += columns.length) visit(k, bound);
+  }
+}
+
+/** Bounds a whole potential with the prover. */
+export function prove(density: Density, chart: number, stretch: Stretch, boxRanges: BoxRanges): Proof {
+  const { parts, prover } = density.potential.charts[chart];
+  const rules = new GrowthRules(stretch.reach);
+  let total = exactly(0);
+  let [isClosed, mayBeClosed, isUndefined] = [false, false, false];
+  prover.inDoubt = false;
+  eachRow(density, chart, stretch, boxRanges, (k, bound) => {
+    const wall = isConstant(parts[k].wall, 0) ? exactly(0) : bound(parts[k].wall);
+    isClosed ||= wall.low > 0;
+    mayBeClosed ||= wall.high > 0;
+    const growth = bound(parts[k].smooth);
+    isUndefined ||= Number.isNaN(growth.low);
+    total = rules.add(total, growth);
+  });
+  const inDoubt = prover.inDoubt || mayBeClosed;
+  return { growth: isClosed ? exactly(Infinity) : isUndefined ? exactly(Number.NaN) : total, inDoubt };
+}
+
+/** The potential at a point where its kernel gave no finite number. It is NaN only if that is no artefact of overflow. */
+export function carefulValue(density: Density, chart: number, t: number, boxRanges: BoxRanges): number {
+  const agreed = (low: number, high: number): number => {
+    if (low >= HUGE * 1e-10) return Infinity;
+    return high - low <= 1e-9 * (1 + Math.abs(low)) ? high : Number.NaN;
+  };
+  const { growth } = prove(density, chart, { origin: t, direction: 1, reach: 0 }, boxRanges);
+  const value = agreed(growth.low, growth.high);
+  if (chart === 0 || Number.isFinite(value)) return growth.high === -Infinity ? -Infinity : value;
+  // Beside a pole the formula may cancel to 0, and only its growth towards the pole is left to go by.
+  const { below, above } = prove(density, chart, { origin: t, direction: -1, reach: Infinity }, boxRanges).growth;
+  const byGrowth = agreed(below.start, above.start);
+  return Number.isNaN(byGrowth) ? value : byGrowth;
+}

@@ -1,0 +1,170 @@
+import { type Interval, intervals } from "../bounds/intervals.ts";
+import { enclosures } from "../bounds/lines.ts";
+import { Prover } from "../bounds/prover.ts";
+import { rayBounds } from "../bounds/rays.ts";
+import { Scope } from "../bounds/scope.ts";
+import { compileKernelWithSimd } from "../compile/batch-kernel.ts";
+import type { Kernel, Loop, Slot } from "../compile/program.ts";
+import { A, B, BOXES, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST } from "../envelope/piece.ts";
+import { roundingError } from "../expression/derivative.ts";
+import { type Expr, isConstant, symbol } from "../expression/expr.ts";
+import { exp, select, sum } from "../expression/functions.ts";
+import { Simplifier } from "../expression/simplify.ts";
+import { dependsOn, substitute } from "../expression/walk.ts";
+import type { Chart } from "./chart.ts";
+import type { Part, PotentialForm } from "./potential.ts";
+
+/** A point is a record of `t`, the potential there, and the value of each boxed input. */
+export const POINT_T = 0;
+export const POINT_VALUE = 1;
+export const POINT_BOXES = 2;
+
+/** `value` where the wall is down, and Infinity where it is up. */
+const behind = (wall: Expr, value: Expr): Expr => select(0, wall, Infinity, value);
+
+/** A potential in one chart, Jacobian included. Each kernel is compiled when it is first needed. */
+export class ChartedPotential implements Chart {
+  readonly anchor: number;
+  readonly sign: number;
+  readonly t: Expr;
+  readonly parts: readonly Part[];
+  readonly prover: Prover;
+  private readonly form: PotentialForm;
+  private pointKernel: Kernel | undefined;
+  private errorKernel: Kernel | undefined;
+  private hatKernel: Kernel | undefined;
+  private fullKernel: Kernel | undefined;
+  private leftKernel: Kernel | undefined;
+  private rightKernel: Kernel | undefined;
+
+  constructor(form: PotentialForm, { anchor, sign }: Chart) {
+    this.form = form;
+    this.anchor = anchor;
+    this.sign = sign;
+    this.t = sign === 0 ? form.x : symbol("t");
+    const simplifier = new Simplifier(dependsOn([this.t, ...form.boxes]));
+    const x = exp(this.t).mul(sign).add(anchor);
+    const moved = (formula: Expr): Expr => simplifier.simplify(substitute(formula, form.x, x));
+    this.parts = form.parts.map((part, k) =>
+      sign === 0
+        ? part
+        : { ...part, smooth: moved(k === 0 ? part.smooth.sub(this.t) : part.smooth), wall: moved(part.wall) },
+    );
+    this.prover = new Prover(this.t, form.boxes);
+  }
+
+  /** Evaluates points. */
+  get point(): Kernel {
+    this.pointKernel ??= this.pointwise(
+      (part) => [part.smooth, part.wall],
+      ([value, wall]) => behind(wall, value),
+    );
+    return this.pointKernel;
+  }
+
+  /** Writes, in place of a point's value, its rounding error in units of the machine epsilon. */
+  get error(): Kernel {
+    this.errorKernel ??= this.pointwise(
+      (part) => [roundingError(part.smooth)],
+      ([error]) => error,
+    );
+    return this.errorKernel;
+  }
+
+  /** Writes LOW_A and LOW_B of bounded pieces. */
+  get hat(): Kernel {
+    this.hatKernel ??= this.lines(false);
+    return this.hatKernel;
+  }
+
+  /** Writes all six bounds of bounded pieces. */
+  get full(): Kernel {
+    this.fullKernel ??= this.lines(true);
+    return this.fullKernel;
+  }
+
+  /** Writes to LOW_A and LOW_B the start and the slope of a ray below the potential. */
+  ray(direction: number): Kernel {
+    if (direction > 0) {
+      this.rightKernel ??= this.rays(1);
+      return this.rightKernel;
+    }
+    this.leftKernel ??= this.rays(-1);
+    return this.leftKernel;
+  }
+
+  private pointwise(of: (part: Part) => Expr[], result: (totals: Expr[]) => Expr): Kernel {
+    const inputs: Slot[] = [[POINT_T, this.t], ...this.form.boxes.map((box, k): Slot => [POINT_BOXES + k, box])];
+    return this.compile(POINT_BOXES + this.form.boxes.length, inputs, of, (totals) => [[POINT_VALUE, result(totals)]]);
+  }
+
+  private lines(withSqueeze: boolean): Kernel {
+    const { scope, a, b, inputs, range } = this.piece();
+    const enclose = enclosures(scope, a, b);
+    const of = ({ smooth, wall }: Part): Expr[] => {
+      const { below, above, min, max } = enclose(smooth);
+      return [range(wall).min, ...below, ...(withSqueeze ? [min, range(wall).max, ...above, max] : [])];
+    };
+    return this.compile(
+      BOXES + 2 * this.form.boxes.length,
+      inputs,
+      of,
+      ([closed, lowA, lowB, least, open, ...high]) => [
+        [LOW_A, behind(closed, lowA)],
+        [LOW_B, behind(closed, lowB)],
+        ...(withSqueeze ? [[LEAST, behind(closed, least)] as const] : []),
+        ...high.map((bound, i): Slot => [[HIGH_A, HIGH_B, MOST][i], behind(open, bound)]),
+      ],
+    );
+  }
+
+  private rays(direction: 1 | -1): Kernel {
+    const { scope, a, b, inputs } = this.piece();
+    const { rays, range } = rayBounds(scope, a, b, direction);
+    const of = ({ smooth, wall }: Part): Expr[] => [range(wall).min, ...rays(smooth).below];
+    return this.compile(BOXES + 2 * this.form.boxes.length, inputs, of, ([closed, start, slope]) => [
+      [LOW_A, behind(closed, start)],
+      [LOW_B, behind(closed, slope)],
+    ]);
+  }
+
+  private piece(): { scope: Scope; a: Expr; b: Expr; inputs: Slot[]; range: (node: Expr) => Interval } {
+    const inputs: Slot[] = [];
+    const ends = (of: Expr, first: number, last: number): Interval => {
+      const [min, max] = [symbol("min", of.low, of.high), symbol("max", of.low, of.high)];
+      inputs.push([first, min], [last, max]);
+      return { min, max };
+    };
+    const whole = ends(this.t, A, B);
+    const boxes = new Map(this.form.boxes.map((box, k) => [box, ends(box, BOXES + 2 * k, BOXES + 2 * k + 1)]));
+    const range = intervals(new Map([...boxes, [this.t, whole]]));
+    return { scope: new Scope(this.t, boxes), a: whole.min, b: whole.max, inputs, range };
+  }
+
+  /** A kernel for formulas that add up over the parts and their rows. */
+  private compile(
+    stride: number,
+    inputs: Slot[],
+    of: (part: Part) => Expr[],
+    outputs: (totals: Expr[]) => Slot[],
+  ): Kernel {
+    const [head, ...rest] = this.parts.map(of);
+    const addends = head.map((formula) => [formula]);
+    const loops = rest.map((bodies, k): Loop => {
+      const sums = bodies.flatMap((body, i) => {
+        if (isConstant(body, 0)) return [];
+        const total = symbol("total");
+        addends[i].push(total);
+        return [{ total, body }];
+      });
+      return { columns: this.parts[k + 1].columns, sums };
+    });
+    return compileKernelWithSimd({
+      scalars: this.form.scalars,
+      loops,
+      stride,
+      inputs,
+      outputs: outputs(addends.map(sum)),
+    });
+  }
+}

@@ -1,0 +1,86 @@
+import type { Stretch } from "../bounds/prover.ts";
+import { MillinerError, show } from "../errors.ts";
+import type { Expr } from "../expression/expr.ts";
+import { formula } from "../expression/linear.ts";
+import { Simplifier } from "../expression/simplify.ts";
+import { dependsOn } from "../expression/walk.ts";
+import { type BoxRanges, carefulValue, eachRow } from "./careful.ts";
+import { fromChart } from "./chart.ts";
+import type { Density } from "./density.ts";
+
+/** Symbols carry the text of what they stand for, but the variable's name differs between densities. */
+function text(density: Density, node: Expr): string {
+  return String(node).replaceAll(density.potential.form.x.label, () => density.name);
+}
+
+export function nanDensity(density: Density, x: number, boxRanges: BoxRanges): MillinerError {
+  const { parts } = density.potential.form;
+  let culprit: Expr | undefined;
+  eachRow(density, 0, { origin: x, direction: 1, reach: 0 }, boxRanges, (k, bound) => {
+    const smallest = (node: Expr): Expr => {
+      const inner = node.args.find((arg) => Number.isNaN(bound(arg).low));
+      return inner ? smallest(inner) : node;
+    };
+    if (!culprit && Number.isNaN(bound(parts[k].smooth).low)) culprit = smallest(parts[k].smooth);
+  });
+  const cause = culprit ? `, because ${text(density, culprit)} is not defined there` : "";
+  return new MillinerError(
+    "NAN_DENSITY",
+    `The density is NaN at ${density.name} = ${show(x)}${cause}. Give ${density.name} a domain or a prior that leaves such points out, or correct the formula.`,
+  );
+}
+
+/** The summand of the potential with the worst bound on a stretch of `x`. */
+function weakest(density: Density, stretch: Stretch, boxRanges: BoxRanges): string {
+  const { parts, x, boxes } = density.potential.form;
+  const simplifier = new Simplifier(dependsOn([x, ...boxes]));
+  const summands = parts.map(({ smooth }) => {
+    const form = simplifier.form(smooth);
+    return form.summands.map((summand) => formula({ ...form, offset: x.mul(0), summands: [summand] }));
+  });
+  let [worst, culprit] = [Infinity, "the constant potential"];
+  eachRow(density, 0, stretch, boxRanges, (k, bound) => {
+    for (const summand of summands[k]) {
+      const { below, low } = bound(summand);
+      const score = stretch.reach < Infinity || below.start === -Infinity ? low : below.slope;
+      if (score < worst) [worst, culprit] = [score, text(density, summand)];
+    }
+  });
+  return culprit;
+}
+
+export function unboundedTail(density: Density, side: number, boxRanges: BoxRanges): MillinerError {
+  const { name } = density;
+  const [near, far] = [1e40, 1e80].map((x) => carefulValue(density, 0, side * x, boxRanges));
+  const culprit = weakest(density, { origin: side * 1e10, direction: side, reach: Infinity }, boxRanges);
+  const power = (far - near) / Math.log(1e40);
+  let cause = `${culprit} cannot be shown to grow fast enough for the density to have a finite mass`;
+  if (power <= 1 + 1e-9) cause = `with ${culprit}, the density decays no faster than 1/|${name}|, so it is improper`;
+  if (power <= 1e-9) cause = `with ${culprit}, the density does not decay, so it is improper`;
+  const [tail, bound] = side > 0 ? ["right", "an upper"] : ["left", "a lower"];
+  return new MillinerError(
+    "UNBOUNDED_TAIL",
+    `Cannot bound the ${tail} tail of ${name}: ${cause}. Give ${name} ${bound} bound, or add a proper prior.`,
+  );
+}
+
+export function unboundedPole(
+  density: Density,
+  chart: number,
+  a: number,
+  b: number,
+  boxRanges: BoxRanges,
+): MillinerError {
+  const [first, last] = [a, b].map((t) => fromChart(density.potential.charts[chart], t));
+  const culprit = weakest(
+    density,
+    { origin: Math.min(first, last), direction: 1, reach: Math.abs(last - first) },
+    boxRanges,
+  );
+  const { name } = density;
+  const cause =
+    a === -Infinity
+      ? `with ${culprit}, its mass there is infinite or cannot be shown to be finite. Keep ${name} away from that point, or add a proper prior`
+      : `${culprit} has no lower bound there. If the density has an integrable pole, make that point an end of the domain`;
+  return new MillinerError("UNBOUNDED_POLE", `Cannot bound the density near ${name} = ${show(first)}: ${cause}.`);
+}

@@ -1,0 +1,23 @@
+import type { Chart } from "../density/chart.ts";
+import type { MillinerError } from "../errors.ts";
+import type { Envelope } from "./envelope.ts";
+
+/** A way to build and adapt the hat of one density. Refinement and drawing are the same for all of them. */
+export interface Method {
+  readonly envelope: Envelope;
+  /** The charts that pieces refer to. */
+  readonly charts: readonly Chart[];
+  /** Builds the first hat for the density's present numbers, and leaves the envelope weighed and bounded. */
+  start(): void;
+  /** Splits the pieces at these offsets where the method thinks best, or freezes them. The caller weighs them again. */
+  split(offsets: readonly number[]): void;
+  /** The negative log density at `t` in a chart, Jacobian included. It is never NaN. */
+  potential(frame: number, t: number): number;
+  toX(frame: number, t: number): number;
+  /** Learns from a proposal that was evaluated. It leaves the envelope weighed and bounded. */
+  learn(at: number, t: number, value: number, accepted: boolean): void;
+  /** Called when the potential is below the hat's. It throws, unless rounding accounts for that. */
+  checkBelowHat(frame: number, t: number, value: number, hat: number): void;
+  /** Why the piece has no hat. */
+  explain(at: number): MillinerError;
+}

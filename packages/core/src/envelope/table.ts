@@ -1,0 +1,144 @@
+// Bulk draws. Nearly all the mass lies in rectangles under the squeeze, and each rectangle is a whole number of equal
+// cells. So one random number picks a cell and a point in it, with no test and no transcendental function.
+import { fromChart, toChart } from "../density/chart.ts";
+import type { Random } from "../random/random.ts";
+import { type Drawer, hatAt, MOST_PROPOSALS, squeezeAt, tooManyProposals } from "./drawer.ts";
+import type { Method } from "./method.ts";
+import { DIRECTION, FRAME, GAP, ORIGIN, SPAN, WEIGHT } from "./piece.ts";
+import { refine } from "./refine.ts";
+
+const CELL_BITS = 15;
+const CELLS = 2 ** CELL_BITS;
+const PIECES = 640;
+/** What the random bits that are left after the cell's are multiplied by, to lie in [0, 1). */
+const FRACTION = 2 ** -(32 - CELL_BITS + 32);
+const FRACTION_MASK = 2 ** (32 - CELL_BITS) - 1;
+
+/** A piece as a stretch of `x`, with the least and the greatest height of the density on it. */
+interface Column {
+  readonly left: number;
+  readonly width: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+/** The piece as a column, if its density is level enough for that. */
+function columnOf(method: Method, at: number): Column | undefined {
+  const { pieces: p, reference, discrete } = method.envelope;
+  const chart = method.charts[p[at + FRAME]];
+  const ends = [p[at + ORIGIN], p[at + ORIGIN] + p[at + DIRECTION] * p[at + SPAN]];
+  const heights = (bound: typeof hatAt): number[] =>
+    ends.map((t) => Math.exp(reference - bound(p, at, t) - (chart.sign === 0 ? 0 : t)));
+  const [first, last] = ends.map((t) => fromChart(chart, t));
+  const [left, width] = [Math.min(first, last), Math.abs(last - first)];
+  const [low, high] = [Math.min(...heights(squeezeAt)), Math.max(...heights(hatAt))];
+  // A column must be much wider than the spacing of doubles, or rounding its ends would change its mass.
+  const isResolved = chart.sign === 0 || (width > 1e-6 * Math.abs(left) && width > 1e-290);
+  return !discrete && isResolved && low > high / 2 && high * width < Infinity ? { left, width, low, high } : undefined;
+}
+
+export class BulkTable {
+  private readonly method: Method;
+  private readonly drawer: Drawer;
+  private readonly random: Random;
+  /** For each filled cell, the place of its piece's left end and width in `spans`. */
+  private readonly cells = new Uint16Array(CELLS);
+  private readonly filled: number;
+  private readonly spans: Float64Array;
+  /** For each piece, the heights between which the rest of its column lies, or NaN if it keeps its own hat. */
+  private readonly caps: Float64Array;
+  /** The running total of the mass that is in no cell. */
+  private readonly rest: Float64Array;
+
+  /** It refines the method's hat, which must not change afterwards. */
+  constructor(method: Method, drawer: Drawer, random: Random) {
+    this.method = method;
+    this.drawer = drawer;
+    this.random = random;
+    const { envelope } = method;
+    refine(method, 0.9999, PIECES, () => {
+      for (let at = 0; at < envelope.end && !envelope.discrete; at += envelope.stride) {
+        const column = columnOf(method, at);
+        envelope.pieces[at + GAP] = column ? (column.high - column.low) * column.width : envelope.pieces[at + WEIGHT];
+      }
+    });
+    const { count, stride, pieces } = envelope;
+    const columns = Array.from({ length: count }, (_, i) => (i < CELLS ? columnOf(method, i * stride) : undefined));
+    const masses = columns.map((column, i) => (column ? column.high * column.width : pieces[i * stride + WEIGHT]));
+    const unit = masses.reduce((total, mass) => total + mass) / CELLS;
+    this.spans = new Float64Array(2 * count);
+    this.caps = new Float64Array(2 * count).fill(Number.NaN);
+    this.rest = new Float64Array(count);
+    let [filled, rest] = [0, 0];
+    for (const [i, column] of columns.entries()) {
+      const cells = column ? Math.min(Math.floor((column.low * column.width) / unit), CELLS - filled) : 0;
+      if (column) {
+        this.cells.fill(2 * i, filled, filled + cells);
+        this.spans.set([column.left, column.width * FRACTION], 2 * i);
+        this.caps.set([(cells * unit) / column.width, column.high], 2 * i);
+      }
+      filled += cells;
+      rest += Math.max(masses[i] - cells * unit, 0);
+      this.rest[i] = rest;
+    }
+    this.filled = filled;
+  }
+
+  /** Fills `out` from `from` up to `to`. */
+  fill(out: Float64Array, from: number, to: number): void {
+    const { cells, spans, filled, random } = this;
+    let slow = 0;
+    for (let i = from; i < to; i++) {
+      const first = random.word();
+      const cell = first >>> (32 - CELL_BITS);
+      if (cell < filled) {
+        const place = cells[cell];
+        out[i] =
+          spans[place] + spans[place + 1] * ((first & FRACTION_MASK) * 4294967296 + (random.word() + 2147483648.5));
+      } else {
+        out[i] = this.outsideCells();
+        slow++;
+      }
+    }
+    this.drawer.counts.proposals += to - from - slow;
+    this.drawer.counts.accepted += to - from - slow;
+  }
+
+  /** Goes on with a draw whose first proposal is in no cell. */
+  private outsideCells(): number {
+    const { method, drawer, random, spans } = this;
+    for (let tries = 0; tries < MOST_PROPOSALS; tries++) {
+      const x = this.proposeRest();
+      if (!Number.isNaN(x)) return x;
+      const cell = random.word() >>> (32 - CELL_BITS);
+      if (cell >= this.filled) continue;
+      drawer.counts.proposals++;
+      drawer.counts.accepted++;
+      const place = this.cells[cell];
+      return method.toX(0, spans[place] + (spans[place + 1] / FRACTION) * random.uniform());
+    }
+    throw tooManyProposals();
+  }
+
+  /** A draw, or NaN for a rejection. */
+  private proposeRest(): number {
+    const { method, drawer, random, rest, spans, caps } = this;
+    const mass = random.uniform() * rest[rest.length - 1];
+    let i = 0;
+    for (let last = rest.length - 1; i < last; ) {
+      const middle = (i + last) >> 1;
+      if (rest[middle] <= mass) i = middle + 1;
+      else last = middle;
+    }
+    const { pieces: p, stride, reference } = method.envelope;
+    const at = i * stride;
+    if (Number.isNaN(caps[2 * i]))
+      return drawer.attempt(method, at, false) ? method.toX(drawer.frame, drawer.t) : Number.NaN;
+    const chart = method.charts[p[at + FRAME]];
+    const x = spans[2 * i] + (spans[2 * i + 1] / FRACTION) * random.uniform();
+    const t = toChart(chart, x);
+    const height = caps[2 * i] + (caps[2 * i + 1] - caps[2 * i]) * random.uniform();
+    const hat = Math.exp(reference - hatAt(p, at, t) - (chart.sign === 0 ? 0 : t));
+    return drawer.test(method, at, t, height / hat, false) ? x : Number.NaN;
+  }
+}

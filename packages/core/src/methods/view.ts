@@ -1,0 +1,7 @@
+export interface HatPiece {
+  readonly low: number;
+  readonly high: number;
+}
+export interface Hat {
+  readonly pieces: readonly HatPiece[];
+}

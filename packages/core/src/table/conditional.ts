@@ -1,0 +1,110 @@
+import type { Gather } from "../compile/program.ts";
+import type { CompiledPotential } from "../density/potential.ts";
+import type { Contribution, Gatherer, Kind } from "./contributions.ts";
+
+/** A kind with this many rows or fewer is written out. More become a loop. */
+export const MOST_UNROLLED = 4;
+
+/** One row of a shape, and what it contributes. */
+export interface Instance {
+  readonly contribution: Contribution;
+  readonly addresses: Int32Array;
+  readonly at: number;
+}
+
+/** The rows of one kind, which start at `data[start]`. */
+export interface Block {
+  readonly kind: Kind;
+  count: number;
+  start: number;
+}
+
+interface Pass {
+  readonly run: Gather;
+  readonly table: Int32Array;
+}
+
+/** The potential of one variable given the values of all leaves. It reads only the terms that mention the variable. */
+export class Conditional {
+  readonly potential: CompiledPotential;
+  readonly blocks: readonly Block[];
+  readonly data: Float64Array;
+  readonly rows: Int32Array;
+  private readonly passes: readonly Pass[];
+  /** The weights that passes add to, and their parts that never change. */
+  private readonly resets: Int32Array;
+  private readonly bases: Float64Array;
+
+  constructor(
+    instances: readonly Instance[],
+    values: Float64Array,
+    potentialOf: (blocks: readonly Block[]) => CompiledPotential,
+  ) {
+    const { blocks, destinations, length } = layOut(instances);
+    const loops = blocks.filter(({ count }) => count > MOST_UNROLLED);
+    this.blocks = blocks;
+    this.potential = potentialOf(blocks);
+    this.data = new Float64Array(length);
+    this.rows = Int32Array.from(loops.flatMap(({ kind, count, start }) => [start, start + count * kind.row.length]));
+    for (const { run, table } of passesOf(instances, destinations, "once"))
+      run(values, table, 0, table.length, this.data);
+    this.passes = passesOf(instances, destinations, "always");
+    const resets = new Set<number>();
+    for (const [i, { contribution }] of instances.entries()) {
+      for (const place of contribution.always?.added ?? []) resets.add(destinations[i] + place);
+    }
+    this.resets = Int32Array.from(resets);
+    this.bases = Float64Array.from(resets, (address) => this.data[address]);
+  }
+
+  /** Brings `data` up to date with the values of the leaves. */
+  load(values: Float64Array): void {
+    const { data, resets, bases, passes } = this;
+    for (let i = 0; i < resets.length; i++) data[resets[i]] = bases[i];
+    for (let i = 0; i < passes.length; i++) passes[i].run(values, passes[i].table, 0, passes[i].table.length, data);
+  }
+}
+
+function layOut(instances: readonly Instance[]): { blocks: Block[]; destinations: Int32Array; length: number } {
+  const byKind = new Map<Kind, Block>();
+  const shared = new Map<Contribution | Kind, Map<string, number>>();
+  const destinations = new Int32Array(instances.length);
+  for (const [i, { contribution, addresses, at }] of instances.entries()) {
+    const { kind, keySlots } = contribution;
+    const block = byKind.get(kind) ?? { kind, count: 0, start: 0 };
+    byKind.set(kind, block);
+    const owner = keySlots.length > 0 ? contribution : kind;
+    const rows = shared.get(owner) ?? new Map<string, number>();
+    shared.set(owner, rows);
+    const key = keySlots.map((slot) => addresses[at + slot]).join();
+    if (!rows.has(key)) rows.set(key, block.count++);
+    destinations[i] = rows.get(key) as number;
+  }
+  const isLoop = (block: Block): number => Number(block.count > MOST_UNROLLED);
+  const blocks = [...byKind.values()].sort((a, b) => isLoop(a) - isLoop(b) || a.kind.id - b.kind.id);
+  let length = 0;
+  for (const block of blocks) {
+    block.start = length;
+    length += block.count * block.kind.row.length;
+  }
+  for (const [i, { contribution }] of instances.entries()) {
+    destinations[i] = (byKind.get(contribution.kind) as Block).start + destinations[i] * contribution.kind.row.length;
+  }
+  return { blocks, destinations, length };
+}
+
+function passesOf(instances: readonly Instance[], destinations: Int32Array, when: "once" | "always"): Pass[] {
+  const tables = new Map<Gatherer, number[]>();
+  const assigned = new Set<number>();
+  for (const [i, { contribution, addresses, at }] of instances.entries()) {
+    const gatherer = contribution[when];
+    // Columns that rows share need to be computed only once.
+    if (!gatherer || (gatherer.added.length === 0 && assigned.has(destinations[i]))) continue;
+    assigned.add(destinations[i]);
+    const table = tables.get(gatherer) ?? [];
+    tables.set(gatherer, table);
+    table.push(destinations[i]);
+    for (const [slot, field] of gatherer.sources) table.push(addresses[at + slot] + field);
+  }
+  return Array.from(tables, ([{ run }, table]) => ({ run, table: Int32Array.from(table) }));
+}

@@ -1,0 +1,120 @@
+import { CompiledPotential, type Part } from "../density/potential.ts";
+import { constant, type Expr, symbol } from "../expression/expr.ts";
+import { select, sum } from "../expression/functions.ts";
+import { rewriter } from "../expression/walk.ts";
+import { type Block, Conditional, type Instance, MOST_UNROLLED } from "./conditional.ts";
+import { type Contribution, type Kind, type RowFormula, type Source, Splitter } from "./contributions.ts";
+import { type RangeClass, symbolOfClass } from "./template.ts";
+import { LEAF_STRIDE, type Shape, type TermTable } from "./term-table.ts";
+
+/** How a leaf follows the variable `x` of a conditional. `field` reads one of the leaf's fields. */
+export interface Motion {
+  /** Unique among motions. */
+  readonly name: string;
+  readonly value: (x: Expr, field: (index: number, low?: number, high?: number) => Expr) => Expr;
+  /** The negative log of the Jacobian, if it depends on `x`. */
+  readonly correction?: Motion["value"];
+}
+
+/** The leaf is the variable. */
+export const ITSELF: Motion = { name: "itself", value: (x) => x };
+
+/** Derives conditionals from a table of terms. Those of one structure share their analysis and their kernels. */
+export class Planner {
+  readonly x: Expr;
+  private readonly table: TermTable;
+  private readonly splitter: Splitter;
+  private readonly splits = new Map<string, Contribution[]>();
+  private readonly potentials = new Map<string, CompiledPotential>();
+
+  /** It serves variables of one class of range. See `Splitter` for `keepsOffset`. */
+  constructor(table: TermTable, range: RangeClass, keepsOffset = false) {
+    this.table = table;
+    this.x = symbolOfClass("\u{1d465}", range);
+    this.splitter = new Splitter(this.x, keepsOffset);
+  }
+
+  /** `motions` says, by their indices, which leaves move. With `everyTerm`, terms that do not move are read too. */
+  conditional(motions: ReadonlyMap<number, Motion>, everyTerm = false): Conditional {
+    const { shapes, occurrences, values } = this.table;
+    const instances: Instance[] = [];
+    const seen = new Set<number>();
+    for (const leaf of everyTerm ? occurrences.keys() : motions.keys()) {
+      const places = occurrences[leaf];
+      for (let i = 0; i < places.length; i += 2) {
+        const [index, at] = [places[i], places[i + 1]];
+        if (seen.has(at * shapes.length + index)) continue;
+        seen.add(at * shapes.length + index);
+        const { addresses, leafCount } = shapes[index];
+        const moving = Array.from({ length: leafCount }, (_, j) => motions.get(addresses[at + j] / LEAF_STRIDE));
+        const key = `${index} ${moving.map((motion) => motion?.name).join()}`;
+        for (const contribution of this.split(key, () => this.moved(shapes[index], moving)))
+          instances.push({ contribution, addresses, at });
+      }
+    }
+    for (const [leaf, { name, correction }] of motions) {
+      if (!correction) continue;
+      const slot = symbol("leaf");
+      const shape: Shape = {
+        template: slot,
+        slots: [slot],
+        leafCount: 1,
+        addresses: Int32Array.of(leaf * LEAF_STRIDE),
+      };
+      for (const contribution of this.split(name, () => this.moved(shape, [{ name, value: correction }]))) {
+        instances.push({ contribution, addresses: shape.addresses, at: 0 });
+      }
+    }
+    return new Conditional(instances, values, (blocks) => this.potentialOf(blocks));
+  }
+
+  private split(key: string, row: () => RowFormula): Contribution[] {
+    if (!this.splits.has(key)) this.splits.set(key, this.splitter.split(row()));
+    return this.splits.get(key) as Contribution[];
+  }
+
+  private moved({ template, slots, leafCount }: Shape, moving: readonly (Motion | undefined)[]): RowFormula {
+    const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
+    const replacements = new Map<Expr, Expr>();
+    for (const [j, motion] of moving.entries()) {
+      const field = (index: number, low?: number, high?: number): Expr => {
+        const input = symbol("field", low, high);
+        sources.set(input, [j, index]);
+        return input;
+      };
+      if (motion) replacements.set(slots[j], motion.value(this.x, field));
+    }
+    return { formula: rewriter((node) => replacements.get(node))(template), sources, leafCount };
+  }
+
+  private potentialOf(blocks: readonly Block[]): CompiledPotential {
+    const key = blocks.map(({ kind, count }) => `${kind.id}:${Math.min(count, MOST_UNROLLED + 1)}`).join();
+    const known = this.potentials.get(key);
+    if (known) return known;
+    const written = blocks.flatMap(({ kind, count }) =>
+      count > MOST_UNROLLED ? [] : Array.from({ length: count }, () => partOf(kind)),
+    );
+    const loops = blocks.filter(({ count }) => count > MOST_UNROLLED).map(({ kind }) => partOf(kind));
+    const head = {
+      columns: [],
+      smooth: sum(written.map((part) => part.smooth)),
+      wall: sum(written.map((part) => part.wall)),
+    };
+    const scalars = written.flatMap((part) => part.columns);
+    const potential = new CompiledPotential({ x: this.x, scalars, boxes: [], parts: [head, ...loops] });
+    this.potentials.set(key, potential);
+    return potential;
+  }
+}
+
+/** A kind's summand, in symbols of its own. */
+function partOf({ atom, isGaussian, row }: Kind): Part {
+  const columns = row.map((each) => symbol(each.label, each.low, each.high));
+  const body = rewriter((node) => columns[row.indexOf(node)])(atom);
+  const [weight, shift] = columns;
+  const none = constant(0);
+  if (atom.op === "constant") return { columns, smooth: none, wall: none };
+  if (atom.op === "wall") return { columns, smooth: none, wall: body };
+  const smooth = isGaussian ? body.add(select(0, weight, shift.div(weight), 0)).pow(2) : body;
+  return { columns, smooth: smooth.mul(weight), wall: none };
+}

@@ -1,0 +1,104 @@
+// Terms that differ only in their numbers and leaves have the same shape, and share one template.
+import { checkNodes } from "../density/direct.ts";
+import { apply, constant, type Expr, symbol } from "../expression/expr.ts";
+import { FOLDING } from "../expression/folding.ts";
+import { sum } from "../expression/functions.ts";
+import type { OperationName } from "../expression/operations.ts";
+
+const RANGES = { u: [0, 1], p: [0, Infinity], n: [-Infinity, 0], r: [-Infinity, Infinity] } as const;
+/** The little that a template knows of a leaf's range: the unit interval, positive, negative, or real. */
+export type RangeClass = keyof typeof RANGES;
+
+export function rangeClassOf({ low, high }: { low: number; high: number }): RangeClass {
+  return low >= 0 ? (high <= 1 ? "u" : "p") : high <= 0 ? "n" : "r";
+}
+
+export function symbolOfClass(label: string, range: RangeClass): Expr {
+  return symbol(label, ...RANGES[range]);
+}
+
+/** A term taken apart. Every argument is written as offset + Σ coefficient * atom, so `x` and `2x - 1` look alike. */
+export class Dissection {
+  /** In postfix order: an operation, a leaf's class, "@" and an earlier atom, or "+" and a count of atoms. */
+  readonly tokens: string[] = [];
+  readonly numbers: number[] = [];
+  readonly leaves: Expr[] = [];
+  private readonly atoms = new Map<Expr, number>();
+  private readonly sums = new Set<Expr>();
+
+  constructor(term: Expr, weight: number) {
+    this.combination(term, weight);
+  }
+
+  private combination(root: Expr, weight: number): void {
+    const coefficients: number[] = [];
+    let offset = 0;
+    const visit = (node: Expr, factor: number): void => {
+      const [a, b] = node.args;
+      const isSum = node.op === "add" || node.op === "sub";
+      if (node.op === "constant") offset += factor * node.value;
+      else if (node.op === "neg") visit(a, -factor);
+      else if (node.op === "mul" && a.op === "constant") visit(b, factor * a.value);
+      else if (node.op === "div" && b.op === "constant") visit(a, factor / b.value);
+      // A scale stays outside a sum, where it cannot spoil a cancellation. A sum met before is not opened again.
+      else if (isSum && Math.abs(factor) === 1 && (node === root || !this.sums.has(node))) {
+        if (node.size > 8) this.sums.add(node);
+        visit(a, factor);
+        visit(b, node.op === "add" ? factor : -factor);
+      } else {
+        this.atom(node);
+        coefficients.push(factor);
+      }
+    };
+    visit(root, weight);
+    this.numbers.push(offset);
+    for (const coefficient of coefficients) this.numbers.push(coefficient);
+    this.tokens.push(`+${coefficients.length}`);
+  }
+
+  private atom(node: Expr): void {
+    const earlier = this.atoms.get(node);
+    if (earlier !== undefined) {
+      this.tokens.push(`@${earlier}`);
+      return;
+    }
+    if (node.op === "symbol") {
+      this.leaves.push(node);
+      this.tokens.push(rangeClassOf(node));
+    } else if (node.op === "add" || node.op === "sub") {
+      this.combination(node, 1);
+      this.tokens.push("()");
+    } else if (node.op === "power") {
+      this.combination(node.args[0], 1);
+      this.tokens.push(`^${node.args[1].value}`);
+    } else {
+      for (const arg of node.args) this.combination(arg, 1);
+      this.tokens.push(`${node.args.length}${node.op}`);
+    }
+    this.atoms.set(node, this.atoms.size);
+    checkNodes(this.atoms.size);
+  }
+}
+
+/** Puts a dissected term together again, with other formulas for its numbers and leaves. */
+export function assemble(tokens: readonly string[], numbers: readonly Expr[], leaves: readonly Expr[]): Expr {
+  const stack: Expr[] = [];
+  const atoms: Expr[] = [];
+  let [nextNumber, nextLeaf] = [0, 0];
+  const take = (count: number): Expr[] => stack.splice(stack.length - count, count);
+  const operate = (op: OperationName, args: Expr[]): Expr => FOLDING[op]?.(...args) ?? apply(op, ...args);
+  for (const token of tokens) {
+    const rest = token.slice(1);
+    if (token[0] === "+") {
+      const offset = numbers[nextNumber++];
+      stack.push(sum(take(Number(rest)).map((atom) => atom.mul(numbers[nextNumber++]))).add(offset));
+    } else if (token[0] === "@") stack.push(atoms[Number(rest)]);
+    else {
+      if (token in RANGES) stack.push(leaves[nextLeaf++]);
+      else if (token[0] === "^") stack.push(operate("power", [...take(1), constant(Number(rest))]));
+      else if (token !== "()") stack.push(operate(rest as OperationName, take(Number(token[0]))));
+      atoms.push(stack[stack.length - 1]);
+    }
+  }
+  return stack[0];
+}

@@ -1,0 +1,1 @@
+export { diagnose, type Summary } from "./diagnostics/index.ts";
