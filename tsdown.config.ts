@@ -1,11 +1,18 @@
 import { defineConfig } from "tsdown";
 
 export default defineConfig({
-  entry: { index: "src/index.ts" },
+  // One build for all entries, so that they share one copy of the library through chunks.
+  entry: {
+    index: "src/index.ts",
+    node: "src/node/index.ts",
+    worker: "src/node/worker.ts",
+    plot: "src/plot/index.ts",
+    cli: "src/cli/main.ts",
+  },
   dts: { compilerOptions: { stripInternal: true } },
   fixedExtension: false,
   platform: "neutral",
   inputOptions: { resolve: { mainFields: ["module", "main"] } },
   // The special functions come as some 170 small packages. Bundled, they cost users no install. See NOTICE.
-  deps: { onlyBundle: [/^@stdlib\//] },
+  deps: { onlyBundle: [/^@stdlib\//], neverBundle: [/^node:/] },
 });
