@@ -12,7 +12,8 @@ export default defineConfig({
   dts: { compilerOptions: { stripInternal: true } },
   fixedExtension: false,
   platform: "neutral",
-  inputOptions: { resolve: { mainFields: ["module", "main"] } },
+  // stripInternal leaves the barrels of the declarations naming what it took out. tsc finds real missing exports.
+  inputOptions: { resolve: { mainFields: ["module", "main"] }, shimMissingExports: true },
   // The special functions come as some 170 small packages. Bundled, they cost users no install. See NOTICE.
   deps: { onlyBundle: [/^@stdlib\//], neverBundle: [/^node:/] },
 });
