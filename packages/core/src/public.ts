@@ -31,7 +31,8 @@ export {
   tanh,
   where,
 } from "./expression/functions.ts";
-export { type MethodName, type Sampler, type SamplerOptions, type SamplerStats, sampler } from "./methods/sampler.ts";
+export type { MethodName, SamplerOptions } from "./methods/options.ts";
+export { type Sampler, type SamplerStats, sampler } from "./methods/sampler.ts";
 export type { Hat, HatPiece } from "./methods/view.ts";
 export type { RandomOptions } from "./random/random.ts";
 export {

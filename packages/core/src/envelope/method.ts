@@ -1,12 +1,15 @@
 import type { Chart } from "../density/chart.ts";
 import type { MillinerError } from "../errors.ts";
 import type { Envelope } from "./envelope.ts";
+import type { Frame } from "./frame.ts";
 
 /** A way to build and adapt the hat of one density. Refinement and drawing are the same for all of them. */
 export interface Method {
   readonly envelope: Envelope;
   /** The charts that pieces refer to. */
   readonly charts: readonly Chart[];
+  /** Present if the method's hats live in frames of its own, and not in its charts. */
+  frame?(index: number): Frame;
   /** Builds the first hat for the density's present numbers, and leaves the envelope weighed and bounded. */
   start(): void;
   /** Splits the pieces at these offsets where the method thinks best, or freezes them. The caller weighs them again. */

@@ -17,8 +17,9 @@ interface Bound {
 const valueAt = ({ start, slope, curl }: Bound, s: number): number =>
   start + (curl === 0 ? slope * s : (slope / curl) * Math.log1p(curl * s));
 
-/** G'' has the sign of slope * (k * slope - curl). */
-const isConvex = ({ slope, curl }: Bound, k: number): boolean => slope * (k * slope - curl) >= 0;
+/** G'' / k has the sign of slope * (k * slope - curl). A tail as heavy as the cover makes that 0, up to rounding. */
+const isConvex = ({ slope, curl }: Bound, k: number): boolean =>
+  Math.sign(slope) * (k * slope - curl) >= -8 * Number.EPSILON * Math.abs(curl);
 
 /** The tangent to G at `s`, as the start and rate of a T_c shape. */
 function tangent(bound: Bound, k: number, s: number): [number, number] {
@@ -32,7 +33,7 @@ function chord(bound: Bound, k: number, span: number): [number, number] {
 }
 
 /**
- * Covers a piece with T_c bounds, for `bend = -c` between 0 and 1. It returns false, and leaves the piece as it is, if
+ * Covers a piece with T_c bounds, for any `bend = -c` but 0. It returns false, and leaves the piece as it is, if
  * the piece runs into a pole, or is a tail that falls more slowly than the cover.
  */
 export function coverPiece(p: Float64Array, at: number, chart: Chart, bend: number): boolean {
@@ -53,13 +54,17 @@ export function coverPiece(p: Float64Array, at: number, chart: Chart, bend: numb
     curl: isLog ? heading / unit : 0,
   });
   const hat = inX(p[at + TOP], p[at + RATE]);
-  if (!(hat.slope < Infinity && unit < Infinity) || (span === Infinity && !(isConvex(hat, bend) && hat.slope > 0)))
-    return false;
-  const touch = Math.min(span / 2, 1 / hat.slope);
-  [p[at + TOP], p[at + RATE]] = isConvex(hat, bend) ? tangent(hat, bend, touch) : chord(hat, bend, span);
+  if (!(hat.slope < Infinity && unit < Infinity && unit > 1e-300)) return false;
+  if (span === Infinity && !(isConvex(hat, bend) && hat.slope > 0 && bend > 0 && bend < 1)) return false;
+  // Any farther out, and the tangent to G would reach 0 inside the piece.
+  const touch = Math.min(span / 2, 1 / (Math.abs(hat.slope) * Math.max(1, 2 * bend)));
+  const [top, rate] = isConvex(hat, bend) ? tangent(hat, bend, touch) : chord(hat, bend, span);
+  if (!Number.isFinite(top + rate) || bend * rate * span <= -1) return false;
+  p[at + TOP] = top;
+  p[at + RATE] = rate;
   const squeeze = inX(p[at + FLOOR], p[at + FLOOR_RATE]);
   const [floor, floorRate] = isConvex(squeeze, bend) ? chord(squeeze, bend, span) : tangent(squeeze, bend, span / 2);
-  const hasSqueeze = Number.isFinite(floor + floorRate) && 1 + bend * floorRate * span > 1e-6;
+  const hasSqueeze = Number.isFinite(floor + floorRate * span) && 1 + bend * floorRate * span > 1e-6;
   p[at + FLOOR] = hasSqueeze ? floor : Infinity;
   p[at + FLOOR_RATE] = hasSqueeze ? floorRate : 0;
   p[at + FRAME] = 0;

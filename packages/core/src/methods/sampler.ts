@@ -1,48 +1,223 @@
-import { type LoadedDensity, type PreparedTarget, prepare } from "../density/prepared.ts";
-import { Drawer } from "../envelope/drawer.ts";
+import { type Counts, Drawer } from "../envelope/drawer.ts";
+import { logMassBounds } from "../envelope/integral.ts";
+import type { Method } from "../envelope/method.ts";
+import { refine } from "../envelope/refine.ts";
+import { cdfBounds, Snapshot } from "../envelope/snapshot.ts";
 import { BulkTable } from "../envelope/table.ts";
+import { MillinerError, show } from "../errors.ts";
 import { checkCount } from "../options.ts";
-import { Random, type RandomOptions, seedOf } from "../random/random.ts";
+import { Random, seedOf } from "../random/random.ts";
+import { asTarget } from "../targets/arguments.ts";
 import type { Target } from "../targets/target.ts";
-import { Gars } from "./gars.ts";
+import { checkNumber, checkOptions, type MethodName, type SamplerOptions } from "./options.ts";
+import { Parameters } from "./parameters.ts";
+import { Rou } from "./rou.ts";
+import { checkOffset, type Instance, type Source, sourceOf } from "./source.ts";
+import { Verified } from "./verify.ts";
+import { type Hat, viewOf } from "./view.ts";
 
-export type MethodName = "gars";
-export type SamplerOptions = RandomOptions;
+/** What a sampler has done since it was made. */
 export interface SamplerStats {
+  /** The method in use, which is never `"auto"`. */
   readonly method: MethodName;
+  /** Points drawn from the hat. */
+  readonly proposals: number;
+  /** Proposals that became draws. */
+  readonly accepted: number;
+  /** Evaluations of the density at a point, for proposals and for the hat. Bounding a formula on a piece is not one. */
+  readonly evaluations: number;
+  /** How many pieces the hat has now. */
+  readonly pieces: number;
+  /** `accepted / proposals`, or 1 before the first proposal. */
+  readonly acceptanceRate: number;
 }
 
-/** The table for bulk draws is built once a density has given this many. */
-const BULK_AFTER = 4000;
+/** A stream of exact, independent draws from one target. Make one with {@link sampler}. */
+export interface Sampler {
+  /** The seed that repeats these draws, also if none was given. It is undefined if `random` was given. */
+  readonly seed: number | string | undefined;
+  /** The counts so far. Each reading is a new object. */
+  readonly stats: SamplerStats;
+  /** One draw. */
+  draw(): number;
+  /** The same numbers as `count` calls of `draw`, sooner. */
+  sample(count: number): Float64Array;
+  /** Gives new values to {@link parameter} leaves, by name. If they are refused, the sampler stays as it was. */
+  set(values: Readonly<Record<string, number>>): void;
+  /**
+   * Bounds on the log of the integral, or the sum, of the density as it was written. They are at most `tolerance` apart,
+   * 0.01 by default, unless that would take more than 32,768 pieces. It does not change later draws.
+   */
+  logMass(tolerance?: number): [lower: number, upper: number];
+  /** Bounds on the probability of a draw at or below `x`. `tolerance` is as for `logMass`. */
+  cdf(x: number, tolerance?: number): [lower: number, upper: number];
+  /** A copy of the present hat and squeeze, for figures. */
+  hat(): Hat;
+}
 
-export class Sampler {
-  private readonly method: Gars;
-  private readonly drawer: Drawer;
+const DEFAULT_TOLERANCE = 0.01;
+
+/** An instance, and the numbers that it was last loaded with. */
+interface Loaded {
+  readonly instance: Instance;
+  /** The instance's method, or its verifier. */
+  readonly method: Method;
+  readonly values: Float64Array;
+  offset: number;
+}
+
+class AdaptiveSampler implements Sampler {
+  readonly seed: number | string | undefined;
+  private readonly source: Source;
+  private readonly parameters: Parameters;
   private readonly random: Random;
+  private readonly drawer: Drawer;
+  private readonly verify: boolean;
+  private readonly single = new Float64Array(1);
+  private current: Loaded;
+  /** `set` builds its hat here, so that a refusal leaves the current one untouched. */
+  private spare: Loaded | undefined;
+  /** `logMass` and `cdf` refine a hat of their own. */
+  private measured: { method: Method; offset: number; snapshot?: Snapshot } | undefined;
   private table: BulkTable | undefined;
   private drawn = 0;
+  /** Drawing on after an error would leave out the points that raise it, so it is raised again. */
+  private failure: unknown;
 
-  constructor(prepared: PreparedTarget, options: SamplerOptions) {
-    const loaded: LoadedDensity = prepared.instantiate();
-    loaded.load(Float64Array.from(prepared.parameters, (leaf) => leaf.value));
-    this.random = new Random(seedOf(options), "sampler", options.random);
+  constructor(target: Target, options: SamplerOptions) {
+    const method = checkOptions(options);
+    const seed = seedOf(options);
+    this.seed = options.random ? undefined : seed;
+    this.random = new Random(seed, "sampler", options.random);
     this.drawer = new Drawer(this.random);
-    this.method = new Gars(loaded.density);
-    this.method.start();
+    this.verify = options.verify === true;
+    this.source = sourceOf(target, method, { ...options });
+    this.parameters = new Parameters(this.source.parameters);
+    this.source.check(this.parameters.initial);
+    this.current = this.instantiate(this.drawer.counts);
+    this.start(this.current);
+  }
+
+  get stats(): SamplerStats {
+    const { proposals, accepted, evaluations } = this.drawer.counts;
+    const acceptanceRate = proposals > 0 ? accepted / proposals : 1;
+    const pieces = this.current.method.envelope.count;
+    return { method: this.source.name, proposals, accepted, evaluations, pieces, acceptanceRate };
+  }
+
+  draw(): number {
+    this.fill(this.single, 1);
+    return this.single[0];
   }
 
   sample(count: number): Float64Array {
     const out = new Float64Array(checkCount("The number of draws", count, 0, 2 ** 30));
-    let i = 0;
-    for (; i < count && this.drawn < BULK_AFTER; i++, this.drawn++) out[i] = this.drawer.draw(this.method);
-    if (i < count) {
-      this.table ??= new BulkTable(this.method, this.drawer, this.random);
-      this.table.fill(out, i, count);
-    }
+    this.fill(out, count);
     return out;
+  }
+
+  set(values: Readonly<Record<string, number>>): void {
+    this.spare ??= this.instantiate(this.drawer.counts);
+    const { current, spare } = this;
+    this.parameters.merge(current.values, values, spare.values);
+    this.source.check(spare.values);
+    this.start(spare);
+    this.current = spare;
+    this.spare = current;
+    this.measured = undefined;
+    this.table = undefined;
+    this.failure = undefined;
+    this.drawn = 0;
+  }
+
+  logMass(tolerance: number = DEFAULT_TOLERANCE): [number, number] {
+    const [own, refined] = [this.current, this.measure(tolerance)].map(({ method, offset }) => {
+      const [lower, upper] = logMassBounds(method);
+      const slack = 4 * Number.EPSILON * Math.abs(offset);
+      return [lower - offset - slack, upper - offset + slack];
+    });
+    const [lower, upper] = [Math.max(own[0], refined[0]), Math.min(own[1], refined[1])];
+    // Where both are exact, rounding can make them cross.
+    return [Math.min(lower, upper), Math.max(lower, upper)];
+  }
+
+  cdf(x: number, tolerance: number = DEFAULT_TOLERANCE): [number, number] {
+    checkNumber("x", x);
+    const measured = this.measure(tolerance);
+    if (measured.snapshot?.pieces.length !== measured.method.envelope.count) measured.snapshot = undefined;
+    measured.snapshot ??= this.snapshot(measured.method);
+    return cdfBounds(measured.snapshot, x);
+  }
+
+  hat(): Hat {
+    const { instance, values, offset } = this.current;
+    const { method, load } = this.source.inspector();
+    const constant = load(values);
+    const { low, high, discrete } = this.source.domain;
+    const logDensity = (x: number): number =>
+      x >= low && x <= high && (discrete ? Number.isInteger(x) : Number.isFinite(x))
+        ? -method.potential(0, x) - constant
+        : -Infinity;
+    const rho = instance.method instanceof Rou ? instance.method.rho : undefined;
+    return viewOf(this.source.name, this.snapshot(instance.method), offset, logDensity, rho);
+  }
+
+  private fill(out: Float64Array, count: number): void {
+    if (this.failure !== undefined) throw this.failure;
+    const { drawer } = this;
+    const { method } = this.current;
+    const adaptive = Math.min(count, Math.max(this.source.bulkAfter - this.drawn, 0));
+    this.drawn += count;
+    try {
+      for (let i = 0; i < adaptive; i++) out[i] = drawer.draw(method);
+      if (adaptive === count) return;
+      this.table ??= new BulkTable(method, drawer, this.random);
+      this.table.fill(out, adaptive, count);
+    } catch (error) {
+      this.failure = error;
+      throw error;
+    }
+  }
+
+  private instantiate(counts: Counts): Loaded {
+    const instance = this.source.instantiate(counts);
+    const method = this.verify ? new Verified(instance.method, counts) : instance.method;
+    return { instance, method, values: this.parameters.initial.slice(), offset: 0.5 };
+  }
+
+  private start(loaded: Loaded): void {
+    loaded.offset = checkOffset(loaded.instance.load(loaded.values));
+    loaded.method.start();
+  }
+
+  private measure(tolerance: number): NonNullable<AdaptiveSampler["measured"]> {
+    if (!(checkNumber("tolerance", tolerance) > 0))
+      throw new MillinerError("INVALID_ARGUMENT", `tolerance must be above 0, not ${show(tolerance)}.`);
+    if (this.failure !== undefined) throw this.failure;
+    if (!this.measured) {
+      const { method, load } = this.source.inspector();
+      const offset = load(this.current.values);
+      method.start();
+      this.measured = { method, offset };
+    }
+    refine(this.measured.method, Math.exp(-0.99 * tolerance));
+    return this.measured;
+  }
+
+  private snapshot(method: Method): Snapshot {
+    return new Snapshot(method, this.source.domain.low, this.source.domain.high);
   }
 }
 
+/**
+ * A sampler of exact draws from a univariate density. A target that cannot be sampled is refused here, with the reason.
+ *
+ * @example
+ * ```ts
+ * const well = fromPotential((x) => square(sub(4, square(x))));
+ * sampler(well, { seed: 1 }).sample(1000); // about half near -2, and half near 2
+ * ```
+ */
 export function sampler(target: Target, options: SamplerOptions = {}): Sampler {
-  return new Sampler(prepare(target), options);
+  return new AdaptiveSampler(asTarget(target, "The first argument of sampler"), options);
 }

@@ -1,0 +1,23 @@
+import { type Chart, fromChart, toChart } from "../density/chart.ts";
+import type { Method } from "./method.ts";
+
+/** A coordinate `t` in which a hat has one of the engine's shapes. It never changes once it is made. */
+export interface Frame {
+  toX(t: number): number;
+  fromX(x: number): number;
+  /** log |dx/dt| */
+  logJacobian(t: number): number;
+}
+
+export function chartFrame(chart: Chart): Frame {
+  return {
+    toX: (t) => fromChart(chart, t),
+    fromX: (x) => (chart.sign * (x - chart.anchor) < 0 ? -Infinity : toChart(chart, x)),
+    logJacobian: (t) => (chart.sign === 0 ? 0 : t),
+  };
+}
+
+/** The frame that a piece's FRAME field names. */
+export function frameOf(method: Method, index: number): Frame {
+  return method.frame?.(index) ?? chartFrame(method.charts[index]);
+}
