@@ -1,0 +1,30 @@
+import type { Axis } from "./axis.ts";
+import { isList, refusal } from "./figure.ts";
+
+export interface Timeline {
+  /** The position of each step, and of each step ahead. */
+  x: Float64Array;
+  axis: Omit<Axis, "domain">;
+}
+
+/** Steps ahead continue at the mean spacing of the last 100 steps, which allows for weekends. */
+export function timeline(times: ArrayLike<Date | number> | undefined, steps: number, ahead: number): Timeline {
+  const x = new Float64Array(steps + ahead);
+  if (times === undefined) return { x: x.map((_, step) => step), axis: { label: "Step", kind: "whole" } };
+  if (!isList(times as unknown) || times.length !== steps) {
+    throw refusal(`times must be a list with one date or number for each of the ${steps} steps.`);
+  }
+  for (let i = 0; i < steps; i++) {
+    x[i] = Number(times[i]);
+    if (!Number.isFinite(x[i]))
+      throw refusal(`times[${i}] is neither a Date nor a number. Convert it with new Date().`);
+    if (x[i] < x[i - 1])
+      throw refusal(`times[${i}] is earlier than the one before it. Sort the series, or omit times.`);
+  }
+  const dated = times[0] instanceof Date;
+  const back = Math.min(steps - 1, 100);
+  const spacing = (x[steps - 1] - x[steps - 1 - back]) / back || (dated ? 86_400_000 : 1);
+  for (let i = steps; i < x.length; i++) x[i] = x[i - 1] + spacing;
+  if (dated) return { x, axis: { label: "Date", kind: "date" } };
+  return { x, axis: { label: "Time", kind: x.every(Number.isInteger) ? "whole" : undefined } };
+}

@@ -1,0 +1,67 @@
+import type { Draws, Mark } from "../plot/index.ts";
+import { plotAutocorrelation, plotDensity, plotIntervals, plotJoint, plotRanks, plotTrace } from "../plot/index.ts";
+import { notable, type Summaries } from "./fit-findings.ts";
+import { formatCount } from "./numbers.ts";
+import type { Drawing, Section } from "./report.ts";
+
+export interface FitRun {
+  fit: Draws;
+  summaries: Summaries;
+  /** The names that the user asked to see, if any. */
+  show: readonly string[];
+  marks: readonly Mark[];
+}
+
+const MOST_IN_DETAIL = 12;
+const MOST_GROUPS = 6;
+const MOST_ROWS = 40;
+
+export function fitSections({ fit, summaries, show, marks }: FitRun): Section[] {
+  const detailed = show.length > 0 ? show : notable(summaries, MOST_IN_DETAIL);
+  const [x, y] = new Set([...show, ...fit.names.slice(0, 3)]);
+  const joint: Drawing[] = y === undefined ? [] : [(width) => plotJoint(fit, x, y, { width, marks })];
+  const intervals = groupsOf(fit.names).map(
+    (names): Drawing =>
+      (width) =>
+        plotIntervals(fit, { width, names }),
+  );
+  const choice =
+    detailed.length < fit.names.length
+      ? ` These are ${detailed.length} of ${formatCount(fit.names.length)} quantities. Choose others with --show NAME.`
+      : "";
+  const cut =
+    fit.names.length > MOST_ROWS ? ` A figure of intervals has at most the first ${MOST_ROWS} of its kind.` : "";
+  return [
+    {
+      title: "Posterior",
+      text: `${y === undefined ? "" : `The joint posterior of ${x} and ${y}. `}Intervals are central.${cut}`,
+      size: "medium",
+      figures: [...joint, ...intervals],
+    },
+    {
+      title: "Each quantity",
+      text:
+        "Density, trace, ranks and autocorrelation. Chains that can be trusted have alike densities, traces that " +
+        `overlap without a trend, level ranks, and a correlation that falls to 0.${choice}`,
+      size: "small",
+      figures: detailed.flatMap((name) =>
+        [plotDensity, plotTrace, plotRanks, plotAutocorrelation].map(
+          (plot): Drawing =>
+            (width) =>
+              plot(fit, name, { width, height: 230 }),
+        ),
+      ),
+    },
+  ];
+}
+
+/** The scalars together, and each array by itself, since its elements share a scale. */
+function groupsOf(names: readonly string[]): string[][] {
+  const groups = new Map<string, string[]>();
+  for (const name of names) {
+    const array = name.endsWith("]") ? name.split("[")[0] : "";
+    const group = groups.get(array) ?? [];
+    if (group.length < MOST_ROWS) groups.set(array, [...group, name]);
+  }
+  return [...groups.values()].slice(0, MOST_GROUPS);
+}

@@ -1,0 +1,95 @@
+import type { Estimates } from "../plot/index.ts";
+import { formatNumber } from "./numbers.ts";
+import type { Fact, TextTable } from "./report.ts";
+
+/** The estimates of one component. */
+export interface Track {
+  name: string;
+  estimates: { mean: Float64Array; sd: Float64Array; quantile(probability: number): Float64Array };
+}
+
+export interface Observed {
+  /** The model's name for it. */
+  name: string;
+  /** The column, and what was done to it. */
+  label: string;
+  values: Float64Array;
+}
+
+/** A series and what was inferred from it. */
+export interface SeriesRun {
+  kind: "Filtered" | "Smoothed";
+  states: readonly Track[];
+  observed: readonly Observed[];
+  /** True paths, by the name of the state. */
+  truth: ReadonlyMap<string, Float64Array>;
+  /** In ascending order. */
+  times?: ArrayLike<Date | number>;
+  timeLabel?: string;
+  forecast?: { states: readonly Track[]; observations: readonly Track[] };
+}
+
+const LATEST_STEPS = 5;
+const MOST_TRACKS = 12;
+
+/** A result of the library by component. A lone one gets the name `unnamed`. */
+export function tracksOf(result: Estimates, unnamed: string): Track[] {
+  const track = (name: string, part: (values: Estimates["mean"]) => unknown): Track => {
+    const pick = (values: Estimates["mean"]): Float64Array => part(values) as Float64Array;
+    return {
+      name,
+      estimates: { mean: pick(result.mean), sd: pick(result.sd), quantile: (p) => pick(result.quantile(p)) },
+    };
+  };
+  if (ArrayBuffer.isView(result.mean)) return [track(unnamed, (values) => values)];
+  return Object.keys(result.mean).map((name) => track(name, (values) => Reflect.get(values, name)));
+}
+
+/** Dates as ISO 8601, with the time of day only if some have one. */
+export function dateTexts(dates: readonly Date[]): string[] {
+  const daily = dates.every((date) => date.getTime() % 86_400_000 === 0);
+  return dates.map((date) => (daily ? date.toISOString().slice(0, 10) : date.toISOString().replace(".000Z", "Z")));
+}
+
+/** The end of the series, and the first and last steps ahead. */
+export function seriesTables({ states, times, forecast }: SeriesRun): TextTable[] {
+  const steps = states[0].estimates.mean.length;
+  const shown = Math.min(steps, states.length === 1 ? LATEST_STEPS : 1);
+  const latest = Array.from({ length: shown }, (_, i) => steps - shown + i);
+  const when = (step: number): string => {
+    const time = times?.[step];
+    return time instanceof Date ? dateTexts([time])[0] : String(time ?? `step ${step}`);
+  };
+  const tables = [tableOf("Latest", states, latest, when)];
+  if (!forecast) return tables;
+  const ahead = [...new Set([0, forecast.states[0].estimates.mean.length - 1])];
+  return [
+    ...tables,
+    tableOf("Forecast", [...forecast.states, ...forecast.observations], ahead, (i) => `${i + 1} ahead`),
+  ];
+}
+
+function tableOf(title: string, tracks: readonly Track[], steps: number[], when: (step: number) => string): TextTable {
+  const rows = tracks.slice(0, MOST_TRACKS).flatMap(({ name, estimates: { mean, sd, quantile } }) => {
+    const columns = [mean, sd, quantile(0.05), quantile(0.5), quantile(0.95)];
+    return steps.map((i) => [`${name}, ${when(i)}`, ...columns.map((column) => formatNumber(column[i], sd[i]))]);
+  });
+  const remark = tracks.length > MOST_TRACKS ? `These are the first ${MOST_TRACKS} of ${tracks.length}.` : undefined;
+  return { header: [title, "mean", "sd", "5%", "median", "95%"], rows, remark };
+}
+
+/** The mean squared error of each state whose true path is known. */
+export function squaredErrors({ states, truth }: SeriesRun): [name: string, error: number][] {
+  return states.flatMap(({ name, estimates }): [string, number][] => {
+    const squares = truth
+      .get(name)
+      ?.map((value, i) => (value - estimates.mean[i]) ** 2)
+      .filter(Number.isFinite);
+    return squares ? [[name, squares.reduce((total, square) => total + square, 0) / squares.length]] : [];
+  });
+}
+
+export function errorFacts(run: SeriesRun): Fact[] {
+  const suffix = (name: string): string => (run.states.length > 1 ? ` of ${name}` : "");
+  return squaredErrors(run).map(([name, error]) => [`Mean squared error${suffix(name)}`, formatNumber(error)]);
+}
