@@ -1,7 +1,8 @@
 // The public names, and the internals that the other packages build on.
 
 export { BATCH, type Batch, compileBatch } from "./compile/batch.ts";
-export { compileFormulas, type Evaluate } from "./compile/compile.ts";
+export { compileFormulas, compileGather, type Evaluate } from "./compile/compile.ts";
+export { Tape } from "./compile/interpreter.ts";
 export { NO_ROWS } from "./compile/program.ts";
 export { boundPieces } from "./density/bound.ts";
 export { type Chart, fromChart, type Segment, toChart } from "./density/chart.ts";
@@ -23,7 +24,7 @@ export { max, min, select, wall } from "./expression/functions.ts";
 export { distributed, formula, type Linear } from "./expression/linear.ts";
 export { ExprMap } from "./expression/map.ts";
 export { Simplifier } from "./expression/simplify.ts";
-export { normalQuantile } from "./expression/special.ts";
+export { normalQuantile, sigmoid as sigmoidOf, softplus as softplusOf } from "./expression/special.ts";
 export { dependsOn, evaluator, nodesOf, rewriter, substitute, symbolsOf } from "./expression/walk.ts";
 export { coverPieces } from "./methods/cover.ts";
 export { Gars } from "./methods/gars.ts";

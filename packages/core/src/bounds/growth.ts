@@ -112,6 +112,8 @@ export class GrowthRules {
       else [high, above] = [lesser(high, -smallest), this.lower(above, times(tangent, -1))];
       logBelow = this.higher(logBelow, flat(Math.log(sign > 0 ? low : -high)));
     }
+    // At a single point, bounds found in different ways may cross by rounding.
+    if (low > high) [low, high] = [high, low];
     below = this.higher(below, flat(low));
     above = this.lower(above, flat(high));
     // log(p + q s) <= log p + q s / p
@@ -152,7 +154,7 @@ export class GrowthRules {
       [b, a],
     ]) {
       const ratio = this.most(plus(small.logAbove, times(large.logBelow, -1)));
-      if (!(ratio < 0)) continue;
+      if (!(ratio < -1e-12)) continue;
       if (large.sign * small.sign < 0) {
         const cancelled = Math.exp(this.least(plus(small.logBelow, times(large.logAbove, -1))));
         logAbove = plus(large.logAbove, flat(Math.log1p(-cancelled) || 0));

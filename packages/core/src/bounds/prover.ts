@@ -107,6 +107,8 @@ export class Prover {
     if (Number.isNaN(a.low) || Number.isNaN(b.low)) return this.undefinedHere();
     if (a.high < b.low) return this.growth(node.args[2]);
     if (a.low >= b.high) return this.growth(node.args[3]);
+    const { sign, logBelow } = this.rules.add(a, negate(b));
+    if (sign !== 0 && logBelow.start > -Infinity) return this.growth(node.args[sign < 0 ? 2 : 3]);
     const [then, otherwise] = [this.growth(node.args[2]), this.growth(node.args[3])];
     if (!Number.isNaN(then.low) && !Number.isNaN(otherwise.low)) return this.rules.hull(then, otherwise);
     this.inDoubt = true;
@@ -215,7 +217,8 @@ export class Prover {
     const nearest = Math.min(Math.max(extreme, rules.focus(z.below), first), rules.focus(z.above), z.high);
     const finite = (line: Line): Line => (Number.isFinite(line.start + line.slope) ? line : flat(Number.NaN));
     const tangent = finite(through(nearest, slopeAt(nearest), convex));
-    let chord = finite(through(first, (at(z.high) - at(first)) / (z.high - first), !convex));
+    const width = z.high - first;
+    let chord = finite(through(first, width < Infinity ? (at(z.high) - at(first)) / width : Number.NaN, !convex));
     if (facts.steepest !== undefined && rules.reach === Infinity) {
       const rising = facts.trend === "rising";
       const start = Math.max(at(z.above.start), rising ? -Infinity : at(z.below.start));

@@ -1,7 +1,7 @@
 // Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
 import { derivative } from "../expression/derivative.ts";
 import { constant, type Expr } from "../expression/expr.ts";
-import { logAddExp, max, min, select } from "../expression/functions.ts";
+import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
 import { type Facts, factsOf } from "../expression/operations.ts";
 import { memoized, substitute } from "../expression/walk.ts";
 import { branch, clamp, type Interval, intervals, isPoint, slopeAt, timesBySign, valueAt } from "./intervals.ts";
@@ -67,7 +67,26 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
   const { variable, varies } = scope;
   const origin = direction > 0 ? a : b;
   const range = intervals(new Map([...scope.boxes, [variable, { min: a, max: b }]]));
-  const rays = memoized<Rays>((node, of) => {
+  /** A ray below log |node|, where its form shows one. It lets a log of a growing quantity prove a heavy tail. */
+  const logSize = (node: Expr): Ray | undefined => {
+    if (isPoint(range(node))) return [log(abs(node)), constant(0)];
+    const [p, q] = node.args;
+    if (node.op === "exp") return rays(p).below;
+    if (node.op === "abs" || node.op === "neg") return logSize(p);
+    if (node.op === "power" || node.op === "mul") {
+      const [first, second] = [logSize(p), logSize(q)];
+      if (node.op === "mul") return first && second && ray((i) => first[i].add(second[i]));
+      return first && q.value > 0 ? ray((i) => first[i].mul(q)) : undefined;
+    }
+    if (node.op !== "add") return undefined;
+    const [growing, other] = varies(p) && !scope.boxes.has(p) ? [p, q] : [q, p];
+    const size = logSize(growing);
+    if (!size || (p.low >= 0 && q.low >= 0)) return size;
+    // |u + v| >= |u| (1 - |v| / |u|), and the ratio is largest at the start if |u| grows.
+    const ratio = max(abs(range(other).min), abs(range(other).max)).mul(exp(size[0].neg()));
+    return [select(size[1], 0, -Infinity, select(ratio, 1, size[0].add(log1p(ratio.neg())), -Infinity)), size[1]];
+  };
+  const rays: (node: Expr) => Rays = memoized<Rays>((node, of) => {
     if (node === variable) return { below: [origin, constant(direction)], above: [origin, constant(direction)] };
     const plain = level(range(node));
     if (!varies(node) || node.args.length === 0) return plain;
@@ -106,7 +125,12 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
       }
       default: {
         const facts = factsOf(node);
-        return facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
+        const found = facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
+        const size = (node.op === "log" || node.op === "log1p") && p.low >= 0 && logSize(p);
+        if (!size) return found;
+        const grows = (i: 0 | 1): Expr =>
+          select(-Infinity, size[0], select(0, size[1], size[i], found.below[i]), found.below[i]);
+        return { below: ray(grows), above: found.above };
       }
     }
   });

@@ -1,8 +1,9 @@
 // Gives pieces their exponential hats and squeezes. Kernels do the work, and the prover is asked where they fail.
-import { HUGE } from "../bounds/growth.ts";
+import { HUGE, type Line } from "../bounds/growth.ts";
+import type { Stretch } from "../bounds/prover.ts";
 import { A, B, BOXES, CHART, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST, STEP, TOP, TRIES } from "../envelope/piece.ts";
 import { setHat, setHatLine, setSqueezeLine } from "../envelope/shape.ts";
-import { type BoxRanges, prove } from "./careful.ts";
+import { type BoxRanges, type Proof, prove } from "./careful.ts";
 import { POINT_BOXES } from "./charted.ts";
 import type { Density } from "./density.ts";
 
@@ -48,11 +49,23 @@ function setRay(density: Density, p: Float64Array, at: number, start: number, sl
   return isBounded;
 }
 
-function boundRay(density: Density, p: Float64Array, at: number): void {
+function kernelRay(density: Density, p: Float64Array, at: number): boolean {
   density.potential.charts[p[at + CHART]].ray(p[at + STEP])(density.data, density.rows, p, at, at + 1);
-  if (setRay(density, p, at, p[at + LOW_A], p[at + LOW_B])) return;
+  return setRay(density, p, at, p[at + LOW_A], p[at + LOW_B]);
+}
+
+function boundRay(density: Density, p: Float64Array, at: number): void {
+  if (kernelRay(density, p, at)) return;
   if (p[at + B] - p[at + A] < Infinity) boundPieces(density, p, at, at + 1);
-  else if (p[at + TRIES] >= QUICK_TRIES) proveTail(density, p, at);
+  else if (p[at + TRIES] >= QUICK_TRIES && !inLogChart(density, p, at, kernelRay)) {
+    if (p[at + TRIES] < triesBeforeProof(density)) return;
+    if (!proveRay(density, p, at)) inLogChart(density, p, at, proveRay);
+  }
+}
+
+/** The prover is slow on many rows, so there the kernels get more chances first. */
+function triesBeforeProof({ data }: Density): number {
+  return data.length > 16 ? 4 * QUICK_TRIES : QUICK_TRIES;
 }
 
 function proveRay(density: Density, p: Float64Array, at: number): boolean {
@@ -63,17 +76,17 @@ function proveRay(density: Density, p: Float64Array, at: number): boolean {
   return setRay(density, p, at, low === Infinity ? low : below.start, below.slope);
 }
 
-/** Tries for an exponential hat, and then for a power hat, which is exponential in log |x|. */
-function proveTail(density: Density, p: Float64Array, at: number): void {
-  if (proveRay(density, p, at) || p[at + CHART] !== 0 || density.discrete) return;
+/** Tries for a power hat, which is exponential in log |x|. If that fails the piece stays as it was. */
+function inLogChart(density: Density, p: Float64Array, at: number, bound: typeof proveRay): boolean {
   const [a, b, step] = [p[at + A], p[at + B], p[at + STEP]];
   const start = step > 0 ? a : -b;
-  if (start <= 0) return;
+  if (start <= 0 || p[at + CHART] !== 0 || density.discrete) return false;
   p[at + CHART] = density.potential.indexOf({ anchor: 0, sign: Math.sign(step) });
   [p[at + A], p[at + B], p[at + STEP]] = [Math.log(start), Infinity, 1];
-  // Beyond this there are too few doubles left to go on in x.
-  if (proveRay(density, p, at) || start > 1e100) return;
+  // Beyond 1e100 there are too few doubles left to go on in x.
+  if (bound(density, p, at) || start > 1e100) return true;
   [p[at + CHART], p[at + A], p[at + B], p[at + STEP]] = [0, a, b, step];
+  return false;
 }
 
 /** Evaluates a point of the piece, so that a density that is NaN there is refused by name. */
@@ -106,13 +119,16 @@ function settle(density: Density, p: Float64Array, at: number): void {
 function proveBounded(density: Density, p: Float64Array, at: number): void {
   const [a, reach] = [p[at + A], p[at + B] - p[at + A]];
   probe(density, p, at, a + reach / 2);
-  const { growth, inDoubt } = prove(density, p[at + CHART], { origin: a, direction: 1, reach }, boxRangesOf(p, at));
-  const { below, above } = growth;
-  p[at + LOW_A] = below.start;
-  p[at + LOW_B] = below.start + below.slope * reach;
+  const along = (stretch: Stretch): Proof => prove(density, p[at + CHART], stretch, boxRangesOf(p, at));
+  const onPiece = along({ origin: a, direction: 1, reach });
+  // Beside a pole the formula may cancel to 0, and only its growth along the ray to the pole is left to go by.
+  const byRay = onPiece.growth.low === -Infinity && p[at + CHART] !== 0;
+  const { growth, inDoubt } = byRay ? along({ origin: p[at + B], direction: -1, reach: Infinity }) : onPiece;
+  const ends = ({ start, slope }: Line): number[] =>
+    byRay ? [start + slope * reach, start] : [start, start + slope * reach];
+  [p[at + LOW_A], p[at + LOW_B]] = ends(growth.below);
+  [p[at + HIGH_A], p[at + HIGH_B]] = inDoubt ? [Infinity, Infinity] : ends(growth.above);
   p[at + LEAST] = growth.low;
-  p[at + HIGH_A] = inDoubt ? Infinity : above.start;
-  p[at + HIGH_B] = inDoubt ? Infinity : above.start + above.slope * reach;
   p[at + MOST] = inDoubt ? Infinity : growth.high;
 }
 

@@ -59,7 +59,7 @@ export function prove(density: Density, chart: number, stretch: Stretch, boxRang
 export function carefulValue(density: Density, chart: number, t: number, boxRanges: BoxRanges): number {
   const agreed = (low: number, high: number): number => {
     if (low >= HUGE * 1e-10) return Infinity;
-    return high - low <= 1e-9 * (1 + Math.abs(low)) ? high : Number.NaN;
+    return low > -Infinity && high - low <= 1e-9 * (1 + Math.abs(low)) ? high : Number.NaN;
   };
   const { growth } = prove(density, chart, { origin: t, direction: 1, reach: 0 }, boxRanges);
   const value = agreed(growth.low, growth.high);

@@ -8,7 +8,7 @@ import type { Kernel, Loop, Slot } from "../compile/program.ts";
 import { A, B, BOXES, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST } from "../envelope/piece.ts";
 import { roundingError } from "../expression/derivative.ts";
 import { type Expr, isConstant, symbol } from "../expression/expr.ts";
-import { exp, select, sum } from "../expression/functions.ts";
+import { exp, select, sum, UNDEFINED } from "../expression/functions.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, substitute } from "../expression/walk.ts";
 import type { Chart } from "./chart.ts";
@@ -21,6 +21,9 @@ export const POINT_BOXES = 2;
 
 /** `value` where the wall is down, and Infinity where it is up. */
 const behind = (wall: Expr, value: Expr): Expr => select(0, wall, Infinity, value);
+
+/** An infinite lower bound may come from an overflow inside a log, so it is left to the prover. */
+const unlessOverflown = (bound: Expr): Expr => select(bound, Infinity, bound, UNDEFINED());
 
 /** A potential in one chart, Jacobian included. Each kernel is compiled when it is first needed. */
 export class ChartedPotential implements Chart {
@@ -112,7 +115,7 @@ export class ChartedPotential implements Chart {
       ([closed, lowA, lowB, least, open, ...high]) => [
         [LOW_A, behind(closed, lowA)],
         [LOW_B, behind(closed, lowB)],
-        ...(withSqueeze ? [[LEAST, behind(closed, least)] as const] : []),
+        ...(withSqueeze ? [[LEAST, behind(closed, unlessOverflown(least))] as const] : []),
         ...high.map((bound, i): Slot => [[HIGH_A, HIGH_B, MOST][i], behind(open, bound)]),
       ],
     );
@@ -123,7 +126,7 @@ export class ChartedPotential implements Chart {
     const { rays, range } = rayBounds(scope, a, b, direction);
     const of = ({ smooth, wall }: Part): Expr[] => [range(wall).min, ...rays(smooth).below];
     return this.compile(BOXES + 2 * this.form.boxes.length, inputs, of, ([closed, start, slope]) => [
-      [LOW_A, behind(closed, start)],
+      [LOW_A, behind(closed, unlessOverflown(start))],
       [LOW_B, behind(closed, slope)],
     ]);
   }

@@ -14,10 +14,10 @@ export interface Domain {
 /** A potential together with the numbers that it reads. */
 export class Density implements Domain {
   readonly potential: CompiledPotential;
-  readonly low: number;
-  readonly high: number;
+  low: number;
+  high: number;
   readonly discrete: boolean;
-  readonly segments: readonly Segment[];
+  segments: readonly Segment[];
   /** The variable's name, for messages. */
   readonly name: string;
   /** The scalars, and then the rows of each loop. */
@@ -37,6 +37,13 @@ export class Density implements Domain {
     this.point = new Float64Array(POINT_BOXES + potential.form.boxes.length);
     const singular = domain.discrete ? [] : potential.singular;
     this.segments = segmentsOf(domain.low, domain.high, singular, (chart) => potential.indexOf(chart));
+  }
+
+  /** Moves the domain. The potential must have no singular points in it. */
+  confine(low: number, high: number): void {
+    this.low = low;
+    this.high = high;
+    this.segments = [{ chart: 0, a: low, b: high, low, high }];
   }
 
   /** The potential at `t`, with the chart's Jacobian. It is never NaN. */

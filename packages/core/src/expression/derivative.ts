@@ -1,5 +1,5 @@
 import { constant, type Expr, isConstant } from "./expr.ts";
-import { abs, mul, select, sum } from "./functions.ts";
+import { abs, logGamma, mul, select, sum } from "./functions.ts";
 import { operationOf } from "./operations.ts";
 import { memoized } from "./walk.ts";
 
@@ -24,6 +24,12 @@ export function derivative(root: Expr, variable: Expr): Expr {
 export function roundingError(root: Expr): Expr {
   return memoized<Expr>((node, error) => {
     if (node.op === "constant") return constant(0);
+    if (node.op === "logGammaRatio") return error(logGamma(node.args[0].add(node.args[1])).sub(logGamma(node.args[0])));
+    // Special functions have zeros near which their error is absolute.
+    if (node.op === "logMills" || node.op === "logGamma")
+      return abs(node)
+        .add(1)
+        .add(chain(node, node.args.map(error), abs));
     return node.op === "symbol" ? abs(node) : abs(node).add(chain(node, node.args.map(error), abs));
   })(root);
 }

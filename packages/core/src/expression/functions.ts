@@ -237,7 +237,7 @@ export const UNDEFINED = (): Expr => constant(Number.NaN);
 export function select(a: Operand, b: Operand, then: Operand, otherwise: Operand): Expr {
   const [left, right, yes, no] = [toExpr(a), toExpr(b), toExpr(then), toExpr(otherwise)];
   if (left.high < right.low || same(yes, no)) return yes;
-  return left.low >= right.high ? no : apply("select", left, right, yes, no);
+  return left.low >= right.high || same(left, right) ? no : apply("select", left, right, yes, no);
 }
 
 export function min(a: Operand, b: Operand): Expr {

@@ -179,6 +179,7 @@ export const OPERATIONS: Record<Combinator, Operation> &
     partials: (self) => [f.sub(1, f.square(self))],
     code: ([z]) => `Math.tanh(${z})`,
     facts: sShaped,
+    brackets: (z) => [[f.select(z, 0, z, z.div(z.add(1))), f.select(z, 0, z.div(f.sub(1, z)), z)]],
   },
   sin: {
     value: (z) => Math.sin(z),
@@ -240,7 +241,11 @@ export const OPERATIONS: Record<Combinator, Operation> &
   },
   logMills: {
     value: special.logMills,
-    partials: (self, z) => [z.sub(f.exp(self.neg()))],
+    // The difference cancels for large z, where its asymptotic series takes over.
+    partials: (self, z) => {
+      const series = [74, -10, 2, -1].reduce<Expr>((total, term) => total.div(f.square(z)).add(term), f.mul(0, z));
+      return [f.select(z, 60, z.sub(f.exp(self.neg())), series.div(z))];
+    },
     facts: always({ trend: "falling", curvature: "convex" }),
     brackets: (z) => [[f.log1p(f.abs(z)).neg(), f.square(f.min(z, 0)).mul(0.5).add(1)]],
   },

@@ -1,5 +1,5 @@
 import { apply, constant, type Expr, isConstant, same } from "./expr.ts";
-import { abs, div, exp, log, log1p, logSumExp, mul, pow, select } from "./functions.ts";
+import { abs, div, exp, log, log1p, logGammaRatio, logSumExp, max, min, mul, pow, select } from "./functions.ts";
 import {
   atomForm,
   distributed,
@@ -13,6 +13,9 @@ import {
 } from "./linear.ts";
 import { operationOf } from "./operations.ts";
 import { type Dependence, memoized, withArgs } from "./walk.ts";
+
+/** Looking for pairs of log-gammas takes quadratic time, so it is left to short sums. */
+const MOST_PAIRED = 16;
 
 const isEven = (k: number): boolean => k % 2 === 0;
 const unscaled = (form: Linear): Expr => formula({ ...form, scale: constant(1) });
@@ -43,7 +46,7 @@ export class Simplifier {
         return atomForm(node);
       case "add":
       case "sub":
-        return sumOfForms(this.addends(node, false));
+        return this.pairLogGammas(sumOfForms(this.addends(node, false)));
       case "neg":
         return scaled(this.form(a), constant(-1));
       case "mul":
@@ -60,7 +63,8 @@ export class Simplifier {
       case "log1p":
         return this.logarithm(sumOfForms([this.form(a), fixedForm(constant(1))])) ?? this.atom(log1p(this.simplify(a)));
       default: {
-        const switched = node.op === "select" && !this.varies(a) && !this.varies(b) && this.switched(node);
+        const switched =
+          node.op === "select" && (this.varies(a) || this.varies(b) ? this.decided(node) : this.switched(node));
         if (switched) return switched;
         const { expand } = operationOf(node);
         if (expand && this.varies(b)) return this.form(expand(a, b));
@@ -81,6 +85,32 @@ export class Simplifier {
     }
     const [a, b] = node.args;
     return [...this.addends(a, negate, levels - 1), ...this.addends(b, negate !== (node.op === "sub"), levels - 1)];
+  }
+
+  /** logGamma(z + d) - logGamma(z) cancels for large z, and its growth shows only when it is one operation. */
+  private pairLogGammas(form: Linear): Linear {
+    const candidates = form.summands.filter(({ atom }) => atom.op === "logGamma");
+    for (const first of candidates.length <= MOST_PAIRED ? candidates : []) {
+      for (const second of candidates) {
+        if (first === second || !(same(first.weight.neg(), second.weight) || same(first.weight, second.weight.neg())))
+          continue;
+        const { offset, summands } = sumOfForms([first.atom.args[0], second.atom.args[0].neg()].map(this.form));
+        if (summands.length > 0 || offset.high <= 0) continue;
+        const least = min(offset, 0);
+        const z = this.simplify(second.atom.args[0].add(least));
+        const ratio = this.form(logGammaRatio(z, max(offset, 0)).sub(logGammaRatio(z, least.neg())));
+        const rest = { ...form, summands: form.summands.filter((each) => each !== first && each !== second) };
+        return this.pairLogGammas(sumOfForms([rest, scaled(ratio, first.weight)]));
+      }
+    }
+    return form;
+  }
+
+  /** An exponential is never 0, even where it underflows, so its sign can settle a comparison. */
+  private decided(node: Expr): Linear | undefined {
+    const difference = monomialOf(this.form(node.args[0].sub(node.args[1])));
+    if (difference?.atom.op !== "exp" || difference.weight.op !== "constant") return undefined;
+    return this.form(node.args[difference.weight.value < 0 ? 2 : 3]);
   }
 
   /** A fixed choice between linear forms is one linear form, if its atoms are finite in the branch not taken too. */

@@ -34,8 +34,9 @@ export class Planner {
     this.splitter = new Splitter(this.x, keepsOffset);
   }
 
-  /** `motions` says, by their indices, which leaves move. With `everyTerm`, terms that do not move are read too. */
-  conditional(motions: ReadonlyMap<number, Motion>, everyTerm = false): Conditional {
+  /** `motions` says, by their indices, which leaves move. With `everyTerm`, terms that do not move are read too.
+   * Terms with a tag in `without` are left out. */
+  conditional(motions: ReadonlyMap<number, Motion>, everyTerm = false, without?: ReadonlySet<number>): Conditional {
     const { shapes, occurrences, values } = this.table;
     const instances: Instance[] = [];
     const seen = new Set<number>();
@@ -45,7 +46,8 @@ export class Planner {
         const [index, at] = [places[i], places[i + 1]];
         if (seen.has(at * shapes.length + index)) continue;
         seen.add(at * shapes.length + index);
-        const { addresses, leafCount } = shapes[index];
+        const { addresses, leafCount, slots, tags } = shapes[index];
+        if (without?.has(tags[at / slots.length])) continue;
         const moving = Array.from({ length: leafCount }, (_, j) => motions.get(addresses[at + j] / LEAF_STRIDE));
         const key = `${index} ${moving.map((motion) => motion?.name).join()}`;
         for (const contribution of this.split(key, () => this.moved(shapes[index], moving)))
@@ -55,7 +57,7 @@ export class Planner {
     for (const [leaf, { name, correction }] of motions) {
       if (!correction) continue;
       const slot = symbol("leaf");
-      const shape: Shape = {
+      const shape: Omit<Shape, "tags"> = {
         template: slot,
         slots: [slot],
         leafCount: 1,
@@ -73,7 +75,10 @@ export class Planner {
     return this.splits.get(key) as Contribution[];
   }
 
-  private moved({ template, slots, leafCount }: Shape, moving: readonly (Motion | undefined)[]): RowFormula {
+  private moved(
+    { template, slots, leafCount }: Omit<Shape, "tags">,
+    moving: readonly (Motion | undefined)[],
+  ): RowFormula {
     const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
     const replacements = new Map<Expr, Expr>();
     for (const [j, motion] of moving.entries()) {

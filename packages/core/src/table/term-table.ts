@@ -22,13 +22,15 @@ export interface Shape {
   readonly leafCount: number;
   /** For each row, the address of each slot's value. */
   readonly addresses: Int32Array;
+  /** For each row, the tag that its term was added with. */
+  readonly tags: Int32Array;
 }
 
 interface Rows {
   readonly first: Dissection;
   readonly numbers: number[];
   readonly leaves: number[];
-  count: number;
+  readonly tags: number[];
 }
 
 /** Takes in the terms of a sum one at a time, and keeps only their shapes and numbers. */
@@ -37,6 +39,7 @@ export class TermCollector {
   /** The sum of the terms that have no leaves. */
   constant = 0;
   private readonly indices = new Map<Expr, number>();
+  private readonly used = new Set<Expr>();
   private readonly byShape = new Map<string, Rows>();
 
   /** Makes a symbol known as a leaf, and returns its index. */
@@ -45,7 +48,12 @@ export class TermCollector {
     return this.indices.get(leaf) as number;
   }
 
-  add(term: Expr): void {
+  /** Whether any term so far mentions the leaf. */
+  uses(leaf: Expr): boolean {
+    return this.used.has(leaf);
+  }
+
+  add(term: Expr, tag = -1): void {
     checkDepth(term);
     const opened = new Set<Expr>();
     const visit = (node: Expr, weight: number, factor: Expr | undefined): void => {
@@ -61,21 +69,21 @@ export class TermCollector {
       else if (node.op === "div" && a.size > LARGE_SUM && b.size < a.size) visit(a, weight, times(constant(1).div(b)));
       else if (node.op === "mul" && node.size > LARGE_SUM)
         visit(a.size > b.size ? a : b, weight, times(a.size > b.size ? b : a));
-      else this.addSummand(times(node), weight);
+      else this.addSummand(times(node), weight, tag);
     };
     visit(term, 1, undefined);
   }
 
-  private addSummand(summand: Expr, weight: number): void {
+  private addSummand(summand: Expr, weight: number, tag: number): void {
     if (summand.op === "constant") {
       this.constant += weight * summand.value;
       return;
     }
     const parts = new Dissection(summand, weight);
     const key = parts.tokens.join(" ");
-    const rows = this.byShape.get(key) ?? { first: parts, numbers: [], leaves: [], count: 0 };
+    const rows = this.byShape.get(key) ?? { first: parts, numbers: [], leaves: [], tags: [] };
     this.byShape.set(key, rows);
-    rows.count++;
+    rows.tags.push(tag);
     for (const value of parts.numbers) rows.numbers.push(value);
     for (const leaf of parts.leaves) {
       // A `parameter` has a value of its own. Any other stranger has strayed from another model.
@@ -85,6 +93,7 @@ export class TermCollector {
           `${leaf.label} belongs to another model. Build each formula from the model's own variables.`,
         );
       }
+      this.used.add(leaf);
       rows.leaves.push(this.declare(leaf));
     }
   }
@@ -126,8 +135,8 @@ export function setLeaf(values: Float64Array, address: number, x: number): void 
   values[address + LOG_COMPLEMENT_FIELD] = Math.log1p(-x);
 }
 
-function shapeOf({ first, numbers, leaves, count }: Rows, addressOf: (value: number) => number): Shape {
-  const [width, leafCount] = [first.numbers.length, first.leaves.length];
+function shapeOf({ first, numbers, leaves, tags }: Rows, addressOf: (value: number) => number): Shape {
+  const [width, leafCount, count] = [first.numbers.length, first.leaves.length, tags.length];
   const leafSlots = first.leaves.map((leaf) => symbolOfClass(leaf.label, rangeClassOf(leaf)));
   const varying: number[] = [];
   const formulas = first.numbers.map((value, j) => {
@@ -144,5 +153,11 @@ function shapeOf({ first, numbers, leaves, count }: Rows, addressOf: (value: num
     for (let j = 0; j < leafCount; j++) addresses[at++] = leaves[row * leafCount + j] * LEAF_STRIDE;
     for (const j of varying) addresses[at++] = addressOf(numbers[row * width + j]);
   }
-  return { template: assemble(first.tokens, formulas, leafSlots), slots, leafCount, addresses };
+  return {
+    template: assemble(first.tokens, formulas, leafSlots),
+    slots,
+    leafCount,
+    addresses,
+    tags: Int32Array.from(tags),
+  };
 }
