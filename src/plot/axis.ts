@@ -1,12 +1,15 @@
+import { DAY, dateTicks } from "./dates.ts";
 import { textWidth } from "./text.ts";
 
 export type Range = readonly [low: number, high: number];
 
+type Tick = [position: number, label: string];
+
 export interface Axis {
   label: string;
   domain: Range;
-  /** `"date"` takes milliseconds since 1970, and `"whole"` has no ticks between whole numbers. */
-  kind?: "date" | "whole" | "percent";
+  /** `"time"` and `"day"` take milliseconds since 1970. `"day"` and `"whole"` have no ticks within their unit. */
+  kind?: "time" | "day" | "whole" | "percent";
   /** Named positions in place of numbers. */
   names?: ReadonlyMap<number, string>;
 }
@@ -32,24 +35,46 @@ export function padded([low, high]: Range, share: number): Range {
   return [low - margin, high + margin];
 }
 
+export function isDated({ kind }: Axis): boolean {
+  return kind === "time" || kind === "day";
+}
+
+/** The width of a label's longest line. */
+export function labelWidth(label: string): number {
+  return Math.max(...label.split("\n").map(textWidth));
+}
+
 /** Round positions and their labels: as many as fit into `length` pixels without touching. */
 export function ticksOf(axis: Axis, length: number, horizontal: boolean): ReadonlyMap<number, string> {
   if (axis.names) return axis.names;
-  const [low, high] = axis.domain;
-  const span = high - low;
-  let ticks = new Map<number, string>();
-  const first = Math.floor(Math.log10(span / length));
-  for (let power = axis.kind === "whole" ? Math.max(first, 0) : first; power < first + 12; power++) {
+  const perPixel = (axis.domain[1] - axis.domain[0]) / length;
+  const roomy = perPixel * (horizontal ? Math.min(64, length / 6) : 26);
+  const clear = ([a, left]: Tick, [b, right]: Tick): boolean =>
+    (b - a) / perPixel >= (horizontal ? (labelWidth(left) + labelWidth(right)) / 2 + 12 : 16);
+  let finer: Tick[] = [];
+  const choices = isDated(axis)
+    ? dateTicks(axis.domain, Math.max(roomy, axis.kind === "day" ? DAY : 0))
+    : numberTicks(axis, roomy);
+  for (const choice of choices) {
+    const ticks = [...choice];
+    // One tick gives no scale, so the ends of the finer choice are tried first.
+    if (ticks.length < 2 && finer.length > 1) {
+      const ends = [finer[0], finer[finer.length - 1]];
+      return new Map(clear(ends[0], ends[1]) ? ends : [finer[finer.length >> 1]]);
+    }
+    if (ticks.every((tick, i) => i === 0 || clear(ticks[i - 1], tick))) return choice;
+    finer = ticks;
+  }
+  return new Map();
+}
+
+function* numberTicks(axis: Axis, least: number): Generator<Map<number, string>> {
+  const first = Math.max(Math.floor(Math.log10(least)), axis.kind === "whole" ? 0 : -320);
+  for (let power = first; power < first + 4; power++) {
     for (const step of [1, 2, 5].map((digit) => Number(`${digit}e${power}`))) {
-      const gap = (step / span) * length;
-      if (!(gap >= (horizontal ? 50 : 26))) continue;
-      const next = multiples(axis, step, power);
-      if (next.size === 0) return ticks;
-      ticks = next;
-      if (!horizontal || Math.max(...Array.from(ticks.values(), textWidth)) + 14 <= gap) return ticks;
+      if (step >= least) yield multiples(axis, step, power);
     }
   }
-  return ticks;
 }
 
 function multiples({ domain: [low, high], kind }: Axis, step: number, power: number): Map<number, string> {
@@ -65,7 +90,8 @@ function multiples({ domain: [low, high], kind }: Axis, step: number, power: num
 
 function label(value: number, power: number, size: number): string {
   if (value === 0) return "0";
-  const plain = size >= 1e-3 && size < 1e7;
+  // An exponent saves nothing where the ticks differ only in their last digits.
+  const plain = size < 1e15 && power > -12 && ((size >= 1e-3 && size < 1e7) || size > 10 ** (power + 4));
   const digits = Math.max(0, -power);
   // Four digits may be a year, so they get no comma.
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping: size >= 1e4 };

@@ -76,7 +76,7 @@ function curves(name: string, chains: Chains, sorted: Float64Array, inView: Rang
   const [, peak] = extent([all, ...lines].flat().map((point) => point[1]));
   return {
     description: `Posterior density of ${name}, with median ${quantile(sorted, 0.5).toPrecision(3)}`,
-    x: { label: name, domain: range },
+    x: { label: name, domain: padded(range, 0.02) },
     y: { label: "Density", domain: [0, 1.05 * peak] },
     keys,
     marks: [

@@ -1,6 +1,6 @@
 import { checkCount, checkKeys, MillinerError } from "@milliner/core";
 import * as Plot from "@observablehq/plot";
-import { type Axis, ticksOf } from "./axis.ts";
+import { type Axis, isDated, labelWidth, ticksOf } from "./axis.ts";
 import { type Key, layLegend } from "./legend.ts";
 import { defaultDocument } from "./svg.ts";
 import { FONT_SIZE, shorten, textWidth } from "./text.ts";
@@ -65,27 +65,26 @@ export function draw(figure: Figure, options: FigureOptions): SVGSVGElement {
   const width = options.width ?? 640;
   const legend = layLegend(keys, 8, width - 4);
   const marginTop = legend.height + 12;
-  const marginBottom = x.kind === "date" ? 54 : 42;
+  const marginBottom = isDated(x) ? 54 : 42;
   const height = options.height ?? (figure.height ?? 220) + marginTop + marginBottom;
   const frameHeight = Math.max(height - marginTop - marginBottom, 20);
-  const yLabel = shorten(String(options.yLabel ?? y.label), frameHeight + 2 * Math.min(marginTop, marginBottom) - 8);
+  const yLabel = shorten(String(options.yLabel ?? y.label), frameHeight + 20);
   const yTicks = ticksOf(y, frameHeight, false);
   const marginLeft = Math.ceil(Math.max(12, ...Array.from(yTicks.values(), textWidth))) + (yLabel ? 32 : 14);
   // Half of the last label may stand beyond the frame.
-  const roughTicks = x.kind === "date" ? ["12 PM"] : ticksOf(x, width - marginLeft, true).values();
-  const marginRight = Math.ceil(Math.max(20, ...Array.from(roughTicks, textWidth)) / 2) + 6;
+  const overhang = Math.max(20, ...Array.from(ticksOf(x, width - marginLeft - 20, true).values(), labelWidth));
+  const marginRight = Math.ceil(overhang / 2) + 6;
   const frame: Frame = { width: Math.max(width - marginLeft - marginRight, 20), height: frameHeight };
   const xLabel = shorten(String(options.xLabel ?? x.label), frame.width + 2 * marginRight - 8);
-  const centred = { labelAnchor: "center", labelArrow: "none" } as const;
-  const xTicks =
-    x.kind === "date" ? { ticks: Math.max(2, Math.floor(frame.width / 85)) } : given(ticksOf(x, frame.width, true));
+  const xTicks = ticksOf(x, frame.width, true);
+  const common = { type: "linear", labelAnchor: "center", labelArrow: "none" } as const;
 
   const element = Plot.plot({
     document: options.document ?? defaultDocument(),
     ...{ width, height, marginTop, marginRight, marginBottom, marginLeft },
     ariaLabel: figure.description,
-    x: { type: x.kind === "date" ? "utc" : "linear", domain: x.domain, label: xLabel, ...centred, ...xTicks },
-    y: { type: "linear", domain: y.domain, label: yLabel, grid: !y.names, ...centred, ...given(yTicks) },
+    x: { ...common, domain: x.domain, label: xLabel, ...given(xTicks) },
+    y: { ...common, domain: y.domain, label: yLabel, grid: !y.names, ...given(yTicks) },
     marks: [
       Plot.frame({ anchor: "bottom", strokeOpacity: 0.5 }),
       typeof figure.marks === "function" ? figure.marks(frame) : figure.marks,

@@ -71,7 +71,7 @@ export function plotHat(hat: Hat, options: HatOptions = {}): SVGSVGElement {
   return draw(
     {
       description: "Hat, density and squeeze",
-      x: { label: "x", domain: range, kind: discrete ? "whole" : undefined },
+      x: { label: "x", domain: padded(range, 0.01), kind: discrete ? "whole" : undefined },
       y: { label: discrete ? "Probability" : "Density", domain: [0, top] },
       height: 280,
       keys: [...keys, ...(outside >= draws.length / 1000 ? outsideKey(outside, draws.length) : [])],

@@ -1,4 +1,5 @@
 import type { Axis } from "./axis.ts";
+import { DAY } from "./dates.ts";
 import { isList, refusal } from "./figure.ts";
 
 export interface Timeline {
@@ -23,8 +24,9 @@ export function timeline(times: ArrayLike<Date | number> | undefined, steps: num
   }
   const dated = times[0] instanceof Date;
   const back = Math.min(steps - 1, 100);
-  const spacing = (x[steps - 1] - x[steps - 1 - back]) / back || (dated ? 86_400_000 : 1);
+  const spacing = (x[steps - 1] - x[steps - 1 - back]) / back || (dated ? DAY : 1);
   for (let i = steps; i < x.length; i++) x[i] = x[i - 1] + spacing;
-  if (dated) return { x, axis: { label: "Date", kind: "date" } };
+  const daily = x.subarray(0, steps).every((time) => time % DAY === 0);
+  if (dated) return { x, axis: daily ? { label: "Date", kind: "day" } : { label: "Time (UTC)", kind: "time" } };
   return { x, axis: { label: "Time", kind: x.every(Number.isInteger) ? "whole" : undefined } };
 }
