@@ -1,1 +1,8 @@
+// The public names, and the internals that threads and the command build on.
+export { csvCell } from "./diagnostics/index.ts";
+export { gibbsEngine, type Prepared, prepareGibbs } from "./gibbs.ts";
+export { isModel } from "./model/model.ts";
 export * from "./public.ts";
+export { ChainFit } from "./run/fit.ts";
+export { type Run, runChains, sweepsLeft } from "./run/run.ts";
+export type { Settings } from "./run/settings.ts";

@@ -1,0 +1,49 @@
+import { type Expr, evaluator, type Random } from "@milliner/core";
+import type { Parameter } from "../model/joint.ts";
+import { unboundedCoordinate } from "../updates/coordinates.ts";
+import type { Cell } from "../updates/update.ts";
+
+/** A prior whose middle half is wider than this, on the real line or on a log scale, says nothing about where to start. */
+const VAGUE = { plain: 40, log: 4 };
+const PRIOR_DRAWS = 7;
+
+export interface Dispersal {
+  /** 1 or -1. Two starts with equal random numbers and opposite sides mirror each other. */
+  readonly side: number;
+  /** How far from 0 a parameter with a vague prior on the real line may start. */
+  readonly reach: number;
+}
+
+/** Gives a parameter a starting value: out in its prior if that is informative, and of moderate size otherwise. */
+export function startParameter(
+  { prior }: Parameter,
+  cell: Cell,
+  values: Float64Array,
+  addressOf: (leaf: Expr) => number | undefined,
+  random: Random,
+  { side, reach }: Dispersal,
+): void {
+  const evaluate = evaluator((leaf) => values[addressOf(leaf) ?? -1] ?? leaf.value);
+  const [low, high] = [evaluate(prior.low), evaluate(prior.high)];
+  const args = Float64Array.from(prior.law?.args ?? [], (arg) => evaluate(arg));
+  const draw = args.every(Number.isFinite) ? prior.law?.draw : undefined;
+  const spot = 2 * random.uniform() - 1;
+  const offset = side * Math.sign(spot) * (0.25 + 0.75 * Math.abs(spot));
+  if (prior.discrete) {
+    cell.write(values, draw?.(random, args, 0) ?? Math.round(Math.min(Math.max(reach * offset, low), high)));
+    return;
+  }
+  const coordinate = unboundedCoordinate(cell);
+  const sample = Float64Array.from({ length: draw ? PRIOR_DRAWS : 0 }, () => {
+    cell.write(values, draw?.(random, args, 0) ?? 0);
+    return coordinate.read(values);
+  }).sort();
+  const [centre, width] = [sample[3], sample[5] - sample[1]];
+  const isInformative = width < (coordinate.isPlain ? Math.max(VAGUE.plain, Math.abs(centre) / 2) : VAGUE.log);
+  coordinate.write(values, isInformative ? centre + width * offset : (coordinate.isPlain ? reach : 2) * offset);
+  // A support that depends on other parameters is narrower than the cell's.
+  if (values[cell.address] > low && values[cell.address] < high) return;
+  const inside =
+    high - low < Infinity ? low + (high - low) * (0.5 + 0.4 * offset) : low > -Infinity ? low + 1 : high - 1;
+  if (Number.isFinite(inside)) cell.write(values, inside);
+}

@@ -1,0 +1,146 @@
+import {
+  type Expr,
+  enforce,
+  LEAF_STRIDE,
+  MillinerError,
+  type Random,
+  show,
+  symbolsOf,
+  Tape,
+  type TermTable,
+  withContext,
+} from "@milliner/core";
+import type { Joint, Output } from "./joint.ts";
+
+/** Formulas of the leaves. They are interpreted, because there may be thousands and each is read once a draw. */
+export class LeafFormulas {
+  private readonly tape: Tape;
+  private readonly inputs: readonly (readonly [register: number, address: number])[];
+  private readonly places: readonly number[];
+  readonly results: Float64Array;
+
+  constructor(formulas: readonly Expr[], addressOf: (leaf: Expr) => number | undefined) {
+    this.tape = new Tape(formulas);
+    this.inputs = symbolsOf(formulas).flatMap((leaf) => {
+      const address = addressOf(leaf);
+      if (address !== undefined) return [[this.tape.placeOf(leaf), address] as const];
+      if (!Number.isNaN(leaf.value)) return [];
+      throw new MillinerError(
+        "INVALID_MODEL",
+        `${leaf.label} belongs to another model. Build each formula from the model's own parameters.`,
+      );
+    });
+    this.places = formulas.map((formula) => this.tape.placeOf(formula));
+    this.results = new Float64Array(formulas.length);
+  }
+
+  evaluate(values: Float64Array): Float64Array {
+    const { tape, inputs, places, results } = this;
+    for (let i = 0; i < inputs.length; i++) tape.registers[inputs[i][0]] = values[inputs[i][1]];
+    tape.run();
+    for (let i = 0; i < places.length; i++) results[i] = tape.registers[places[i]];
+    return results;
+  }
+}
+
+export function addresser({ leaves }: TermTable): (leaf: Expr) => number | undefined {
+  const addresses = new Map(leaves.map((leaf, i) => [leaf, i * LEAF_STRIDE]));
+  return (leaf) => addresses.get(leaf);
+}
+
+/** Outputs that depend on no prediction of the same or a later stage. */
+interface Stage {
+  readonly formulas: LeafFormulas;
+  readonly members: readonly {
+    readonly output: Output;
+    readonly column: number;
+    readonly at: number;
+    readonly address: number;
+  }[];
+}
+
+/** Turns the state of a chain into a row of draws. */
+export class Recorder {
+  private readonly columns: Int32Array;
+  private readonly addresses: Int32Array;
+  private readonly stages: Stage[];
+  private readonly joint: Joint;
+  private readonly conditions: LeafFormulas;
+
+  constructor(joint: Joint) {
+    const addressOf = addresser(joint.table);
+    const formulasOf = ({ formula, predictive }: Output): readonly Expr[] => predictive?.law?.args ?? [formula];
+    const predicted = new Map<Expr, number>();
+    const plain: number[] = [];
+    const staged: number[][] = [];
+    for (const [column, output] of joint.outputs.entries()) {
+      const { formula, predictive } = output;
+      if (!predictive && addressOf(formula) !== undefined && !predicted.has(formula)) {
+        plain.push(column);
+        continue;
+      }
+      const stage = symbolsOf(formulasOf(output)).reduce(
+        (most, leaf) => Math.max(most, (predicted.get(leaf) ?? -1) + 1),
+        0,
+      );
+      if (predictive) predicted.set(formula, stage);
+      staged[stage] ??= [];
+      staged[stage].push(column);
+    }
+    this.joint = joint;
+    this.columns = Int32Array.from(plain);
+    this.addresses = Int32Array.from(plain, (column) => addressOf(joint.outputs[column].formula) ?? 0);
+    this.stages = staged.map((columns) => {
+      const formulas: Expr[] = [];
+      const members = columns.map((column) => {
+        const output = joint.outputs[column];
+        const at = formulas.length;
+        for (const formula of formulasOf(output)) formulas.push(formula);
+        return { output, column, at, address: addressOf(output.formula) ?? 0 };
+      });
+      return { formulas: new LeafFormulas(formulas, addressOf), members };
+    });
+    this.conditions = new LeafFormulas(
+      joint.requirements.map(({ value }) => value),
+      addressOf,
+    );
+  }
+
+  record(values: Float64Array, random: Random, draws: Float64Array, row: number): void {
+    const { columns, addresses, stages } = this;
+    for (let i = 0; i < columns.length; i++) draws[row + columns[i]] = values[addresses[i]];
+    for (let k = 0; k < stages.length; k++) {
+      const results = stages[k].formulas.evaluate(values);
+      for (const { output, column, at, address } of stages[k].members) {
+        const value = output.predictive ? this.predict(output, random, results, at, values) : results[at];
+        if (!Number.isFinite(value)) this.refuse(output, value, values);
+        if (output.predictive) values[address] = value;
+        draws[row + column] = value;
+      }
+    }
+    if (this.joint.requirements.length > 0) this.check(values);
+  }
+
+  /** Refuses a state in which some distribution has an argument that it cannot take. */
+  private check(values: Float64Array): void {
+    const results = this.conditions.evaluate(values);
+    for (let i = 0; i < results.length; i++) enforce(this.joint.requirements[i], results[i]);
+  }
+
+  private predict(output: Output, random: Random, args: Float64Array, at: number, values: Float64Array): number {
+    try {
+      return output.predictive?.law?.draw?.(random, args, at) ?? Number.NaN;
+    } catch (error) {
+      this.check(values);
+      throw withContext(error, `In the prediction ${show(output.name)}`);
+    }
+  }
+
+  private refuse({ name }: Output, value: number, values: Float64Array): never {
+    this.check(values);
+    throw new MillinerError(
+      "INVALID_MODEL",
+      `${show(name)} came out as ${value} in a draw. Write it so that it is finite wherever the posterior can go.`,
+    );
+  }
+}

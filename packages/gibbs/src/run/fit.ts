@@ -1,0 +1,135 @@
+import { MillinerError, show } from "@milliner/core";
+import ndarray, { type NdArray } from "ndarray";
+import { missedModeWarning } from "../chain/scouts.ts";
+import { drawsToCsv, type Summary, summarize, warningsFor } from "../diagnostics/index.ts";
+import type { Run } from "./run.ts";
+import { openRun, type SavedFit, saveRun } from "./saved.ts";
+
+/** The draws of a run of chains, and what can be said of them. */
+export interface Fit {
+  /** The parameters and other recorded quantities, in the order of their declaration. */
+  readonly names: string[];
+  /** The draws, with shape [chain, draw, parameter]. */
+  readonly draws: NdArray<Float64Array>;
+  /** The method that serves each name, such as "gaussian", "gamma", "beta", "gars" or "enumeration". */
+  readonly plan: Record<string, string>;
+  /** The share of proposals that were accepted after warm-up. A draw in closed form counts as one accepted proposal. */
+  readonly acceptanceRate: number;
+  /** Reasons not to trust the draws yet, each with a remedy. */
+  readonly warnings: string[];
+  /** The seed that repeats the run. */
+  readonly seed: number | string;
+  /** Whether the run was stopped before it had all its draws. */
+  readonly cancelled: boolean;
+  /** Estimates and diagnostics for each name. */
+  summary(): Record<string, Summary>;
+  /** The draws of one quantity, as one array for each chain. */
+  chains(name: string): Float64Array[];
+  /** The draws as CSV, in pieces to write one after the other. R's posterior package reads it as it is. */
+  csv(): Iterable<string>;
+  /** Plain data for {@link restoreFit}, or for the option `resume`. */
+  save(): SavedFit;
+}
+
+/** The first `length` numbers of each chain, in one array. It is no copy if the chains already lie that way. */
+function joined({ records }: Run, length: number): Float64Array {
+  const { buffer } = records[0].draws;
+  if (records.every(({ draws }, i) => draws.buffer === buffer && draws.byteOffset === 8 * i * length)) {
+    return new Float64Array(buffer, 0, records.length * length);
+  }
+  const all = new Float64Array(records.length * length);
+  for (const [i, { draws }] of records.entries()) all.set(draws.subarray(0, length), i * length);
+  return all;
+}
+
+export class ChainFit implements Fit {
+  readonly names: string[];
+  readonly plan: Record<string, string>;
+  readonly acceptanceRate: number;
+  readonly seed: number | string;
+  readonly cancelled: boolean;
+  readonly #run: Run;
+  readonly #count: number;
+  readonly #numbers: Float64Array;
+  #summaries: Summary[] | undefined;
+  #warnings: string[] | undefined;
+  #draws: NdArray<Float64Array> | undefined;
+
+  constructor(run: Run) {
+    const { names, plan, settings, records } = run;
+    const length = Math.min(...records.map(({ draws }) => draws.length));
+    const [proposals, accepted] = [0, 1].map((i) =>
+      records.reduce((total, { state }) => total + (state?.counts?.[i] ?? 0), 0),
+    );
+    this.names = [...names];
+    this.plan = Object.fromEntries(names.map((name, i) => [name, plan[i]]));
+    this.acceptanceRate = proposals > 0 ? accepted / proposals : 1;
+    this.seed = settings.seed;
+    this.#count = length / names.length;
+    this.#numbers = joined(run, length);
+    this.cancelled = this.#count < settings.draws;
+    const shared = (i: number): Float64Array => this.#numbers.subarray(i * length, (i + 1) * length);
+    this.#run = this.cancelled
+      ? run
+      : { ...run, records: records.map(({ state }, i) => ({ draws: shared(i), state })) };
+  }
+
+  // ndarray generates code, which a Content-Security-Policy may forbid, so it is made only on demand.
+  get draws(): NdArray<Float64Array> {
+    this.#draws ??= ndarray(this.#numbers, [this.#run.records.length, this.#count, this.#run.names.length]);
+    return this.#draws;
+  }
+
+  get warnings(): string[] {
+    const { names, settings } = this.#run;
+    const stopped = `The run was stopped after ${this.#count} of ${settings.draws} draws in each chain. Resume it to finish.`;
+    if (this.#count === 0) return [stopped];
+    const column = (i: number): Float64Array[] => this.#column(i);
+    this.#warnings ??= [
+      ...(this.cancelled ? [stopped] : []),
+      ...warningsFor([...names], column, this.#summarized()),
+      ...missedModeWarning(this.#run, column),
+    ];
+    return this.#warnings;
+  }
+
+  summary(): Record<string, Summary> {
+    return Object.fromEntries(this.#summarized().map((summary, i) => [this.#run.names[i], { ...summary }]));
+  }
+
+  chains(name: string): Float64Array[] {
+    const { names } = this.#run;
+    if (names.includes(name)) return this.#column(names.indexOf(name));
+    const some = names.slice(0, 8).join(", ") + (names.length > 8 ? ", ..." : "");
+    throw new MillinerError("INVALID_ARGUMENT", `The fit has nothing named ${show(name)}. It has ${some}.`);
+  }
+
+  csv(): Iterable<string> {
+    return drawsToCsv([...this.#run.names], this.#numbers, this.#run.records.length, this.#count);
+  }
+
+  save(): SavedFit {
+    return saveRun(this.#run);
+  }
+
+  #summarized(): Summary[] {
+    if (this.#count === 0)
+      throw new MillinerError("INVALID_DATA", "The run was stopped before it had any draws. Resume it first.");
+    this.#summaries ??= this.#run.names.map((_, i) => summarize(this.#column(i)));
+    return this.#summaries;
+  }
+
+  #column(index: number): Float64Array[] {
+    const [count, width, numbers] = [this.#count, this.#run.names.length, this.#numbers];
+    return this.#run.records.map((_, chain) => {
+      const column = new Float64Array(count);
+      for (let i = 0, at = chain * count * width + index; i < count; i++, at += width) column[i] = numbers[at];
+      return column;
+    });
+  }
+}
+
+/** Opens a saved fit, or its JSON text, without the model. */
+export function restoreFit(saved: SavedFit | string): Fit {
+  return new ChainFit(openRun(saved));
+}
