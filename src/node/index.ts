@@ -3,4 +3,6 @@
  *
  * @module milliner/node
  */
+
+export { gibbsParallel, type ThreadOptions } from "./parallel.ts";
 export { readTable, type Series, type SeriesOptions, type Table, type TableOptions } from "./table/index.ts";

@@ -80,7 +80,7 @@ export class GrowthRules {
   higher(a: Line, b: Line): Line {
     let best = isUsableBelow(a) ? a : isUsableBelow(b) ? b : NONE_BELOW;
     if (best === a && isUsableBelow(b)) {
-      const bySlope = this.reach === Infinity && a.slope !== b.slope && Math.max(a.start, b.start) < HUGE;
+      const bySlope = this.reach === Infinity && a.slope !== b.slope && Math.max(a.start, b.start) < Infinity;
       if (bySlope ? b.slope > a.slope : this.focus(b) > this.focus(a)) best = b;
     }
     if (best.start < HUGE && best.slope < HUGE) return best;

@@ -1,6 +1,6 @@
 import { MillinerError, show } from "../errors.ts";
 import { type BoxRanges, carefulValue } from "./careful.ts";
-import { fromChart, type Segment, segmentsOf } from "./chart.ts";
+import { fromChart, type Segment, segmentsOf, toChart } from "./chart.ts";
 import { POINT_BOXES, POINT_T, POINT_VALUE } from "./charted.ts";
 import { nanDensity } from "./explain.ts";
 import type { CompiledPotential } from "./potential.ts";
@@ -25,6 +25,7 @@ export class Density implements Domain {
   readonly rows: Int32Array;
   /** The point last evaluated. Boxed inputs are written here before `at` is called. */
   readonly point: Float64Array;
+  private readonly widest: readonly Segment[];
 
   constructor(potential: CompiledPotential, domain: Domain, name: string, data: Float64Array, rows: Int32Array) {
     this.potential = potential;
@@ -37,13 +38,24 @@ export class Density implements Domain {
     this.point = new Float64Array(POINT_BOXES + potential.form.boxes.length);
     const singular = domain.discrete ? [] : potential.singular;
     this.segments = segmentsOf(domain.low, domain.high, singular, (chart) => potential.indexOf(chart));
+    this.widest = this.segments;
   }
 
-  /** Moves the domain. The potential must have no singular points in it. */
+  /** Moves the ends of the domain, within the one that the density was made with. */
   confine(low: number, high: number): void {
     this.low = low;
     this.high = high;
-    this.segments = [{ chart: 0, a: low, b: high, low, high }];
+    const segments: Segment[] = [];
+    for (const whole of this.widest) {
+      const from = Math.max(whole.low, low);
+      const to = Math.min(whole.high, high);
+      if (this.discrete ? from > to : from >= to) continue;
+      const chart = this.potential.charts[whole.chart];
+      const first = toChart(chart, from);
+      const last = toChart(chart, to);
+      segments.push({ chart: whole.chart, a: Math.min(first, last), b: Math.max(first, last), low: from, high: to });
+    }
+    this.segments = segments;
   }
 
   /** The potential at `t`, with the chart's Jacobian. It is never NaN. */

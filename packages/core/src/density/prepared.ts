@@ -97,7 +97,7 @@ function tabled(x: Expr, terms: readonly Expr[], parameters: readonly Expr[], do
   for (const leaf of [x, ...parameters]) collector.declare(leaf);
   for (const term of terms) collector.add(term);
   const table = collector.finish();
-  const planner = new Planner(table, rangeClassOf(x), true);
+  const planner = new Planner(table, rangeClassOf(x), { discrete: domain.discrete, keepsOffset: true });
   return () => {
     const conditional = planner.conditional(new Map([[0, ITSELF]]), true);
     const { potential, data, rows, blocks } = conditional;

@@ -117,8 +117,11 @@ export class Simplifier {
   private switched(node: Expr): Linear | undefined {
     const [a, b] = node.args;
     const [then, otherwise] = node.args.slice(2).map((arg) => distributed(this.form(arg)));
-    const staysFinite = ({ atom }: Summand): boolean =>
-      atom.op === "symbol" || (atom.op === "log" && atom.args[0].op === "symbol" && atom.args[0].low >= 0);
+    const staysFinite = ({ atom }: Summand): boolean => {
+      const [z] = atom.args;
+      if (atom.op === "log1p") return z.op === "neg" && z.args[0].op === "symbol" && z.low >= -1;
+      return atom.op === "symbol" || (atom.op === "log" && z.op === "symbol" && z.low >= 0);
+    };
     if (!then.summands.every(staysFinite) || !otherwise.summands.every(staysFinite)) return undefined;
     const summands = [
       ...then.summands.map(({ weight, atom }) => ({ weight: select(a, b, weight, 0), atom })),

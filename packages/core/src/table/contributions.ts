@@ -3,7 +3,8 @@ import { compileGather } from "../compile/compile.ts";
 import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
-import { distributed, type Summand } from "../expression/linear.ts";
+import { logGamma, logGammaRatio } from "../expression/functions.ts";
+import { distributed, fixedForm, formula, type Linear, type Summand, sumOfForms } from "../expression/linear.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
@@ -51,30 +52,56 @@ export interface RowFormula {
 
 const signOf = (expr: Expr): "p" | "n" | "r" => (expr.low >= 0 ? "p" : expr.high <= 0 ? "n" : "r");
 
+export interface SplitOptions {
+  readonly discrete: boolean;
+  /** What does not depend on `x` becomes a kind too, whose atom is 1. */
+  readonly keepsOffset?: boolean;
+}
+
 /** Splits formulas into contributions, and recognises equal kinds among them. */
 export class Splitter {
   private readonly x: Expr;
-  private readonly keepsOffset: boolean;
+  private readonly options: SplitOptions;
   private readonly kinds = new ExprMap<Kind>();
   private readonly pool = new Map<string, Expr>();
 
-  /** With `keepsOffset`, what does not depend on `x` becomes a kind too, whose atom is 1. */
-  constructor(x: Expr, keepsOffset: boolean) {
+  constructor(x: Expr, options: SplitOptions) {
     this.x = x;
-    this.keepsOffset = keepsOffset;
+    this.options = options;
   }
 
   split(row: RowFormula): Contribution[] {
     const simplifier = new Simplifier(dependsOn([this.x]));
-    const { offset, summands } = distributed(simplifier.form(row.formula));
+    const { offset, summands } = this.withRatios(distributed(simplifier.form(row.formula)), simplifier);
     const all =
-      this.keepsOffset && !isConstant(offset, 0) ? [...summands, { weight: offset, atom: constant(1) }] : summands;
+      this.options.keepsOffset && !isConstant(offset, 0)
+        ? [...summands, { weight: offset, atom: constant(1) }]
+        : summands;
     return all.map((summand) => this.contribution(summand, simplifier, row));
+  }
+
+  /**
+   * Writes -logGamma(z + c) as -logGammaRatio(z, c) - logGamma(z). The last can then cancel against other terms, as in
+   * a beta function. It is not for whole numbers, which may make z exactly 0.
+   */
+  private withRatios(form: Linear, simplifier: Simplifier): Linear {
+    const rewritten = form.summands.map((summand): Linear => {
+      const { weight, atom } = summand;
+      const inner =
+        atom.op === "logGamma" &&
+        weight.high <= 0 &&
+        !this.options.discrete &&
+        distributed(simplifier.form(atom.args[0]));
+      const z = inner && inner.offset.low >= 0 && inner.offset.high > 0 && formula({ ...inner, offset: constant(0) });
+      const atoms = inner && z && z.low >= 0 ? [logGammaRatio(z, inner.offset), logGamma(z)] : [atom];
+      return { ...fixedForm(constant(0)), summands: atoms.map((each) => ({ weight, atom: each })) };
+    });
+    return sumOfForms([fixedForm(form.offset), ...rewritten]);
   }
 
   private contribution({ weight, atom }: Summand, simplifier: Simplifier, row: RowFormula): Contribution {
     // Merging squares drops a constant, so it is not done where constants matter.
-    const isSquare = atom.op === "power" && isConstant(atom.args[1], 2) && weight.low >= 0 && !this.keepsOffset;
+    const isSquare = atom.op === "power" && isConstant(atom.args[1], 2) && weight.low >= 0 && !this.options.keepsOffset;
     const inner = isSquare ? distributed(simplifier.form(atom.args[0])) : undefined;
     const [only] = inner?.summands.length === 1 ? inner.summands : [];
     const weights =
@@ -103,9 +130,9 @@ export class Splitter {
     };
   }
 
-  private pooled(index: number, formula: Expr): Expr {
-    const key = index + signOf(formula);
-    if (!this.pool.has(key)) this.pool.set(key, symbolOfClass(index < 2 ? "w" : `c${index - 1}`, signOf(formula)));
+  private pooled(index: number, like: Expr): Expr {
+    const key = index + signOf(like);
+    if (!this.pool.has(key)) this.pool.set(key, symbolOfClass(index < 2 ? "w" : `c${index - 1}`, signOf(like)));
     return this.pool.get(key) as Expr;
   }
 }
@@ -115,7 +142,7 @@ function sourceOf(row: RowFormula, input: Expr): Source {
 }
 
 /** Reads log(x) and log(1 - x) of a leaf from its fields. */
-function withStoredLogs(row: RowFormula): (formula: Expr) => Expr {
+function withStoredLogs(row: RowFormula): (output: Expr) => Expr {
   const stored = (leaf: Expr | undefined, field: number): Expr | undefined => {
     const source = leaf && row.sources.get(leaf);
     if (!source || source[0] >= row.leafCount || source[1] !== 0) return undefined;
@@ -133,7 +160,7 @@ function withStoredLogs(row: RowFormula): (formula: Expr) => Expr {
       ? stored(negated(z.args[0]), LOG_COMPLEMENT_FIELD)
       : stored(z, LOG_FIELD);
   });
-  return (formula) => rewrite(formula);
+  return (output) => rewrite(output);
 }
 
 function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula): Gatherer | undefined {

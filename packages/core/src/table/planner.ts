@@ -1,9 +1,17 @@
 import { CompiledPotential, type Part } from "../density/potential.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
 import { select, sum } from "../expression/functions.ts";
-import { rewriter } from "../expression/walk.ts";
+import { Simplifier } from "../expression/simplify.ts";
+import { dependsOn, rewriter } from "../expression/walk.ts";
 import { type Block, Conditional, type Instance, MOST_UNROLLED } from "./conditional.ts";
-import { type Contribution, type Kind, type RowFormula, type Source, Splitter } from "./contributions.ts";
+import {
+  type Contribution,
+  type Kind,
+  type RowFormula,
+  type Source,
+  type SplitOptions,
+  Splitter,
+} from "./contributions.ts";
 import { type RangeClass, symbolOfClass } from "./template.ts";
 import { LEAF_STRIDE, type Shape, type TermTable } from "./term-table.ts";
 
@@ -27,11 +35,11 @@ export class Planner {
   private readonly splits = new Map<string, Contribution[]>();
   private readonly potentials = new Map<string, CompiledPotential>();
 
-  /** It serves variables of one class of range. See `Splitter` for `keepsOffset`. */
-  constructor(table: TermTable, range: RangeClass, keepsOffset = false) {
+  /** It serves variables of one class of range. */
+  constructor(table: TermTable, range: RangeClass, options: SplitOptions) {
     this.table = table;
     this.x = symbolOfClass("\u{1d465}", range);
-    this.splitter = new Splitter(this.x, keepsOffset);
+    this.splitter = new Splitter(this.x, options);
   }
 
   /** `motions` says, by their indices, which leaves move. With `everyTerm`, terms that do not move are read too.
@@ -102,7 +110,7 @@ export class Planner {
     const loops = blocks.filter(({ count }) => count > MOST_UNROLLED).map(({ kind }) => partOf(kind));
     const head = {
       columns: [],
-      smooth: sum(written.map((part) => part.smooth)),
+      smooth: new Simplifier(dependsOn([this.x])).simplify(sum(written.map((part) => part.smooth))),
       wall: sum(written.map((part) => part.wall)),
     };
     const scalars = written.flatMap((part) => part.columns);

@@ -71,9 +71,9 @@ export function negativeBinomial(mean: Operand, size: Operand): Target {
     support: [0, Infinity],
     discrete: true,
     terms: (y) => [
-      r.add(y).mul(f.log1p(m.div(r))),
+      r.mul(f.log1p(m.div(r))),
       surprise(y, f.log(m)),
-      y.mul(f.log(r)),
+      y.mul(f.log(r.add(m))),
       f.logGammaRatio(r, y).neg(),
       logFactorial(y),
     ],

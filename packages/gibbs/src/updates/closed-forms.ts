@@ -9,6 +9,7 @@ import {
   standardNormal,
   truncatedNormal,
 } from "@milliner/core";
+import { affineWall } from "./limits.ts";
 
 /** A draw: `x`, and its logs where they are known more precisely than from `x`. Otherwise they are NaN. */
 export interface Drawn {
@@ -111,7 +112,12 @@ function familyOf(atom: Expr, isGaussian: boolean, x: Expr): string | number | u
 export function closedFormOf(conditional: Conditional, density: Density): ClosedForm | undefined {
   if (density.discrete) return undefined;
   const places = new Map<string | number | undefined, number[]>();
+  let isLimited = false;
   for (const { kind, start } of conditional.blocks) {
+    if (affineWall(kind, conditional.potential.form.x)) {
+      isLimited = true;
+      continue;
+    }
     const family = familyOf(kind.atom, kind.isGaussian, conditional.potential.form.x);
     places.set(family, [...(places.get(family) ?? []), start]);
   }
@@ -120,7 +126,7 @@ export function closedFormOf(conditional: Conditional, density: Density): Closed
     [...places.keys()].every((key) => key !== undefined && families.includes(key));
   const power = [...places.keys()].find((key) => typeof key === "number");
   if (places.has("square") && hasOnly("square", 1)) return new GaussianForm(density, of("square"), of(1));
-  if (density.low !== 0) return undefined;
+  if (density.low !== 0 || isLimited) return undefined;
   if (density.high === 1 && hasOnly("log", "complement")) return betaForm(density, of("log"), of("complement"));
   if (density.high === Infinity && power !== undefined && hasOnly("log", power))
     return gammaForm(density, of("log"), of(power), power);

@@ -37,7 +37,6 @@ class DirectionUpdate implements Update {
   }
 
   private confine(values: Float64Array): void {
-    const { density } = this.variable;
     let low = -Infinity;
     let high = Infinity;
     for (let k = 0; k < this.limited.length; k++) {
@@ -47,7 +46,8 @@ class DirectionUpdate implements Update {
       low = Math.max(low, Math.min(toLow, toHigh));
       high = Math.min(high, Math.max(toLow, toHigh));
     }
-    if (low !== density.low || high !== density.high) density.confine(low, high);
+    this.variable.low = low;
+    this.variable.high = high;
   }
 }
 

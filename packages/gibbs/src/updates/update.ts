@@ -8,7 +8,6 @@ import {
   LOG_FIELD,
   type Motion,
   Planner,
-  type RangeClass,
   rangeClassOf,
   show,
   type TermTable,
@@ -49,7 +48,7 @@ export class Cell {
   /** The logs of `x` and of `1 - x` may be given, where they are known more precisely. */
   write(values: Float64Array, x: number, log: number = Number.NaN, logComplement: number = Number.NaN): void {
     const { address } = this;
-    const inside = x < this.least ? this.least : x > this.most ? this.most : x;
+    const inside = Math.min(Math.max(x, this.least), this.most);
     values[address] = inside;
     if (this.low >= 0) values[address + LOG_FIELD] = Number.isNaN(log) ? Math.log(inside) : log;
     if (this.isUnit)
@@ -61,7 +60,7 @@ export class Cell {
 export class VariableFactory {
   readonly table: TermTable;
   private readonly useClosedForms: boolean;
-  private readonly planners = new Map<RangeClass, Planner>();
+  private readonly planners = new Map<string, Planner>();
   readonly envelopes = { continuous: new Envelope(false), discrete: new Envelope(true) };
 
   constructor(table: TermTable, useClosedForms: boolean) {
@@ -77,8 +76,8 @@ export class VariableFactory {
     without?: ReadonlySet<number>,
   ): Variable {
     const range = rangeClassOf(like);
-    const planner = this.planners.get(range) ?? new Planner(this.table, range);
-    this.planners.set(range, planner);
+    const planner = this.planners.get(range + discrete) ?? new Planner(this.table, range, { discrete });
+    this.planners.set(range + discrete, planner);
     const conditional = planner.conditional(motions, false, without);
     const density = new Density(
       conditional.potential,

@@ -13,6 +13,7 @@ import {
   toChart,
 } from "@milliner/core";
 import { type ClosedForm, closedFormOf, type Drawn } from "./closed-forms.ts";
+import { Limits } from "./limits.ts";
 
 /** A discrete variable with at most this many values has them all evaluated. */
 const MOST_ENUMERATED = 256;
@@ -34,17 +35,25 @@ export type UpdateMethod = ClosedForm["name"] | "enumeration" | "gars";
 export class Variable {
   readonly method: UpdateMethod;
   readonly density: Density;
+  /** The interval to draw in. A caller may narrow it before each draw. */
+  low: number;
+  high: number;
   /** The last draw. */
   readonly drawn: Drawn = { x: 0.5, log: 0.5, logComplement: 0.5 };
   private readonly conditional: Conditional;
   private readonly closedForm: ClosedForm | undefined;
   private readonly gars: Gars;
+  private readonly limits: Limits | undefined;
   private points: Float64Array | undefined;
   private weights: Float64Array | undefined;
 
   constructor(conditional: Conditional, density: Density, envelope: Envelope, useClosedForms: boolean) {
     this.conditional = conditional;
     this.density = density;
+    this.low = density.low;
+    this.high = density.high;
+    const limits = new Limits(conditional);
+    this.limits = limits.exist ? limits : undefined;
     this.gars = new Gars(density, envelope);
     this.closedForm = useClosedForms ? closedFormOf(conditional, density) : undefined;
     const isSmall = density.discrete && density.high - density.low < MOST_ENUMERATED;
@@ -55,6 +64,7 @@ export class Variable {
   draw(chain: ChainContext, slot: number, current: number): void {
     const { drawn, closedForm } = this;
     this.conditional.load(chain.values);
+    this.confine();
     drawn.log = Number.NaN;
     drawn.logComplement = Number.NaN;
     if (
@@ -65,6 +75,19 @@ export class Variable {
       chain.drawer.counts.proposals++;
       chain.drawer.counts.accepted++;
     } else this.drawAdaptively(chain, slot, current);
+  }
+
+  private confine(): void {
+    const { density, limits } = this;
+    limits?.narrow(this.low, this.high);
+    const { low, high } = limits ?? this;
+    if (low === density.low && high === density.high) return;
+    density.confine(density.discrete ? Math.ceil(low) : low, density.discrete ? Math.floor(high) : high);
+    if (density.segments.length > 0) return;
+    throw new MillinerError(
+      "ZERO_DENSITY",
+      "The supports of its prior and of its data leave it no value. Widen the prior, or correct the data.",
+    );
   }
 
   private drawAdaptively({ spreads, drawer }: ChainContext, slot: number, current: number): void {
@@ -97,11 +120,11 @@ export class Variable {
   private enumerate(random: Random): boolean {
     const { density } = this;
     const count = density.high - density.low + 1;
-    this.points ??= new Float64Array(count * POINT_BOXES);
-    this.weights ??= new Float64Array(count);
+    this.points ??= new Float64Array((this.high - this.low + 1) * POINT_BOXES);
+    this.weights ??= new Float64Array(this.high - this.low + 1);
     const { points, weights } = this;
     for (let i = 0; i < count; i++) points[i * POINT_BOXES + POINT_T] = density.low + i;
-    density.potential.charts[0].point(density.data, density.rows, points, 0, points.length);
+    density.potential.charts[0].point(density.data, density.rows, points, 0, count * POINT_BOXES);
     let least = Infinity;
     for (let i = 0; i < count; i++) {
       const value = points[i * POINT_BOXES + POINT_VALUE];

@@ -1,0 +1,119 @@
+import { availableParallelism } from "node:os";
+import { checkCount, MillinerError, show } from "@milliner/core";
+import {
+  ChainFit,
+  type ChainOptions,
+  type Fit,
+  type GibbsOptions,
+  prepareGibbs,
+  type Run,
+  sweepsLeft,
+} from "@milliner/gibbs";
+import { pathOf } from "./load.ts";
+import { isTable, tableData } from "./table/index.ts";
+import type { Job, Outcome, Task } from "./worker.ts";
+
+/** The option that threaded runs add. */
+export interface ThreadOptions {
+  /** The most threads to use. The default is one for each core. The draws do not depend on it. */
+  threads?: number;
+}
+
+const PROGRESS_MILLISECONDS = 100;
+
+function modelPath(model: string | URL): string {
+  if (typeof model === "string" || model instanceof URL) return pathOf(model);
+  throw new MillinerError(
+    "INVALID_ARGUMENT",
+    `A model cannot cross threads, so give the path or URL of its file, not ${show(model)}. Or run it in this thread, with gibbs or learn.`,
+  );
+}
+
+function checkSendable(job: Job): void {
+  try {
+    structuredClone([job.data, job.extra]);
+  } catch (cause) {
+    throw new MillinerError(
+      "INVALID_DATA",
+      "The data cannot be copied to a thread. Give plain numbers, text, arrays and objects.",
+      { cause },
+    );
+  }
+}
+
+async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Promise<Run> {
+  const { settings, earlier } = job;
+  const { signal, onProgress } = options;
+  if (options.random)
+    throw new MillinerError("INVALID_ARGUMENT", "A random function cannot cross threads. Give a seed.");
+  checkSendable(job);
+  const threads = Math.min(checkCount("threads", options.threads ?? availableParallelism(), 1, 1024), settings.chains);
+  const chains = Array.from({ length: settings.chains }, (_, i) => i);
+  const total = chains.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0);
+  const stop = new Int32Array(new SharedArrayBuffer(4));
+  const tasks = chains
+    .slice(0, threads)
+    .map(
+      (thread): Task => ({
+        ...job,
+        stop,
+        indices: chains.filter((i) => i % threads === thread),
+        done: new Float64Array(new SharedArrayBuffer(128)),
+      }),
+    );
+  const { Tinypool } = await import("tinypool");
+  const pool = new Tinypool({
+    filename: new URL("./worker.js", import.meta.url).href,
+    minThreads: threads,
+    maxThreads: threads,
+  });
+  const report = (): void => {
+    onProgress?.(
+      tasks.reduce((sum, { done }) => sum + done[0], 0),
+      total,
+    );
+    if (signal?.aborted) Atomics.store(stop, 0, 1);
+  };
+  let timer: NodeJS.Timeout | undefined;
+  // Whatever the user's callback throws must reject the run, not crash the process.
+  const watching = new Promise<never>((_, reject) => {
+    timer = setInterval(() => Promise.resolve().then(report).catch(reject), PROGRESS_MILLISECONDS);
+  });
+  const perform = async (task: Task): Promise<Run> => {
+    const outcome: Outcome = await pool.run(task);
+    if ("run" in outcome) return outcome.run;
+    throw new MillinerError(outcome.code, outcome.message);
+  };
+  try {
+    if (signal?.aborted) Atomics.store(stop, 0, 1);
+    const runs = await Promise.race([Promise.all(tasks.map(perform)), watching]);
+    report();
+    return { ...runs[0], records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]) };
+  } finally {
+    clearInterval(timer);
+    await pool.destroy();
+  }
+}
+
+/**
+ * Runs {@link milliner!gibbs} on worker threads, and gives the same draws. The model is the default export of a file.
+ * If `data` is a table from {@link readTable}, the model gets its rows.
+ *
+ * @example
+ * ```ts
+ * const fit = await gibbsParallel(new URL("./model.ts", import.meta.url), rows, { seed: 1 });
+ * ```
+ */
+export async function gibbsParallel(
+  model: string | URL,
+  data?: unknown,
+  options: GibbsOptions & ThreadOptions = {},
+): Promise<Fit> {
+  const sent = isTable(data) ? { table: tableData(data) } : { value: data };
+  return new ChainFit(
+    await runThreaded(
+      { kind: "gibbs", path: modelPath(model), data: sent, ...prepareGibbs(options, ["threads"]) },
+      options,
+    ),
+  );
+}
