@@ -1,0 +1,183 @@
+import {
+  AREA,
+  BATCH,
+  type Batch,
+  BEND,
+  compileBatch,
+  DIRECTION,
+  exp,
+  FRAME,
+  hatAt,
+  isConstant,
+  log1p,
+  max,
+  min,
+  ORIGIN,
+  POINT_BOXES,
+  pointOf,
+  RATE,
+  SPAN,
+  select,
+  substitute,
+  symbol,
+  TOP,
+} from "@milliner/core";
+import type { Boxes } from "./boxes.ts";
+
+/** The columns of a batch. The links follow. */
+const [DROP, START, SCALE, LEVEL, LINKS] = [0, 1, 2, 3, 4];
+/** A flat hat is given this slope per span, which changes no digit and spares the kernel a branch. */
+const NEARLY_FLAT = 1e-100;
+/** A ratio of density to hat above this is looked at again. */
+const ABOVE_ONE = 1 + 1e-9;
+export const GOLDEN = 0.6180339887498949;
+
+/** Up to `BATCH` proposals, and for each its `x` and the ratio of its density to its hat. */
+export class Proposals {
+  count = 0;
+  readonly box = new Int32Array(BATCH);
+  readonly ancestor = new Int32Array(BATCH);
+  /** The fraction of its box's mass at which each lies. */
+  readonly fraction = new Float64Array(BATCH);
+  /** These two are valid from `evaluate` until any batch runs again. */
+  ratios: Float64Array;
+  xs: Float64Array;
+  /** The second coordinate of the lattice, which picks the ancestor. */
+  turn = 0.5;
+  private readonly boxes: Boxes;
+  private readonly kernels: Batch[] = [];
+  private readonly columns: readonly Float64Array[];
+  private readonly mixed = [new Float64Array(BATCH), new Float64Array(BATCH)];
+  /** A bit for each chart among the proposals. */
+  private frames = 0;
+
+  constructor(boxes: Boxes) {
+    this.boxes = boxes;
+    this.columns = this.kernelOf(boxes.density.segments[0].chart).columns;
+    [this.ratios, this.xs] = this.mixed;
+  }
+
+  clear(): void {
+    this.count = 0;
+    this.frames = 0;
+  }
+
+  /** Adds proposals from one box, at the fractions `u`, `u + stride`, ... of its mass. */
+  add(box: number, count: number, u: number, stride: number): void {
+    const { boxes, columns, ancestor, fraction } = this;
+    const { pieces: p, discrete } = boxes.envelope;
+    const at = box * boxes.envelope.stride;
+    const from = boxes.from[box];
+    const size = boxes.to[box] - from;
+    const first = this.count;
+    const end = first + count;
+    const drops = columns[DROP];
+    const starts = columns[START];
+    const scales = columns[SCALE];
+    const levels = columns[LEVEL];
+    const rate = Math.max(p[at + RATE], NEARLY_FLAT / p[at + SPAN]);
+    const fall = -rate * p[at + AREA];
+    const scale = -p[at + DIRECTION] / rate;
+    const origin = p[at + ORIGIN];
+    const top = p[at + TOP];
+    const owners = this.box;
+    let turn = this.turn;
+    for (let i = first, share = u; i < end; i++, share += stride) {
+      owners[i] = box;
+      fraction[i] = share;
+      drops[i] = share * fall;
+      starts[i] = origin;
+      scales[i] = scale;
+      levels[i] = top;
+      ancestor[i] = from + ((turn * size) | 0);
+      turn += GOLDEN;
+      turn -= turn | 0;
+    }
+    // The kernel inverts only the continuous exponential. Other shapes are handed to it ready-made.
+    for (let i = discrete || p[at + BEND] !== 0 ? first : end; i < end; i++) {
+      starts[i] = pointOf(p, at, Math.min(fraction[i], 1 - Number.EPSILON), discrete);
+      levels[i] = hatAt(p, at, starts[i]);
+      drops[i] = scales[i] = 0;
+    }
+    this.turn = turn;
+    this.count = end;
+    this.frames |= 1 << p[at + FRAME];
+  }
+
+  evaluate(): void {
+    const { count, ancestor, frames, boxes } = this;
+    const { links } = boxes.ancestors;
+    for (let k = 0; k < links.length; k++) {
+      const link = links[k];
+      const column = this.columns[LINKS + k];
+      for (let i = 0; i < count; i++) column[i] = link[ancestor[i]];
+    }
+    const { pieces: p, stride } = boxes.envelope;
+    const { data } = boxes.density;
+    const isMixed = (frames & (frames - 1)) !== 0;
+    for (let frame = 0; frames >> frame > 0; frame++) {
+      if (((frames >> frame) & 1) === 0) continue;
+      const kernel = this.kernelOf(frame);
+      for (let k = 0; k < kernel.scalars.length; k++) kernel.scalars[k] = data[k];
+      kernel.run(count);
+      const results = isMixed ? this.mixed : kernel.outputs;
+      this.ratios = results[0];
+      this.xs = results[1];
+      for (let i = 0; isMixed && i < count; i++) {
+        if (p[this.box[i] * stride + FRAME] !== frame) continue;
+        this.ratios[i] = kernel.outputs[0][i];
+        this.xs[i] = kernel.outputs[1][i];
+      }
+      if (!isMixed && kernel.sums[0] === 0) return;
+    }
+    for (let i = 0; i < count; i++) if (!(this.ratios[i] <= ABOVE_ONE)) this.ratios[i] = Math.exp(-this.excessOf(i));
+  }
+
+  /** Where a proposal lies in its box's frame. */
+  pointOf(i: number): number {
+    const { pieces: p, stride, discrete } = this.boxes.envelope;
+    return pointOf(p, this.box[i] * stride, Math.min(this.fraction[i], 1 - Number.EPSILON), discrete);
+  }
+
+  /** The log of hat over density, found with care. A density above its hat, beyond rounding, is refused. */
+  excessOf(i: number): number {
+    const { density, envelope, ancestors } = this.boxes;
+    const at = this.box[i] * envelope.stride;
+    const frame = envelope.pieces[at + FRAME];
+    const t = this.pointOf(i);
+    for (let k = 0; k < ancestors.links.length; k++)
+      density.point[POINT_BOXES + k] = ancestors.links[k][this.ancestor[i]];
+    const value = density.at(frame, t);
+    const hat = hatAt(envelope.pieces, at, t);
+    if (value < hat - 1e-9) density.checkBelowHat(frame, t, value, hat);
+    if (!Number.isFinite(this.xs[i])) this.xs[i] = density.toX(frame, t);
+    return Math.max(value - hat, 0);
+  }
+
+  private kernelOf(frame: number): Batch {
+    this.kernels[frame] ??= this.compile(frame);
+    return this.kernels[frame];
+  }
+
+  private compile(frame: number): Batch {
+    const { potential, low, high } = this.boxes.density;
+    const { t: variable, parts, anchor, sign } = potential.charts[frame];
+    const [drop, start, scale, level] = ["drop", "start", "scale", "level"].map((name) => symbol(name));
+    const fallen = log1p(drop);
+    const t = start.add(scale.mul(fallen));
+    const value = substitute(parts[0].smooth, variable, t);
+    // An infinite value may be an overflow on the way to a finite one, so it is marked for a second look.
+    const smooth = select(value, Infinity, exp(level.sub(fallen).sub(value)), 2);
+    const ratio = isConstant(parts[0].wall, 0) ? smooth : select(0, substitute(parts[0].wall, variable, t), 0, smooth);
+    // A state that rounded onto a pole would make the next step's logs infinite.
+    const offset = max(exp(t), Math.max(Math.abs(anchor) * Number.EPSILON, 1e-300));
+    const free = sign === 0 ? t : offset.mul(sign).add(anchor);
+    const above = low > -Infinity ? max(free, low) : free;
+    return compileBatch({
+      scalars: potential.form.scalars,
+      columns: [drop, start, scale, level, ...potential.form.boxes],
+      outputs: [ratio, high < Infinity ? min(above, high) : above],
+      sums: [select(ratio, ABOVE_ONE, 0, 1)],
+    });
+  }
+}

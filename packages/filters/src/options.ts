@@ -1,0 +1,61 @@
+import { checkChoice, checkCount, checkFinite, checkKeys, MillinerError, show } from "@milliner/core";
+import type { Analysis } from "./model/analysis.ts";
+import type { LiveFilterOptions } from "./results/types.ts";
+import type { Settings } from "./steps/engine.ts";
+
+export const LIVE_OPTIONS: readonly string[] = [
+  "particles",
+  "seed",
+  "random",
+  "method",
+  "draws",
+  "params",
+  "quantiles",
+];
+export const FILTER_OPTIONS: readonly string[] = [...LIVE_OPTIONS, "inputs", "history", "onProgress"];
+export const MOST_PARTICLES = 10_000_000;
+export const MOST_STEPS = 100_000_000;
+const USUAL_PROBABILITIES: readonly number[] = [0.05, 0.25, 0.5, 0.75, 0.95];
+
+export function settingsOf(options: Pick<LiveFilterOptions, "particles" | "method" | "draws">): Settings {
+  return {
+    particles: checkCount("particles", options.particles ?? 1000, 1, MOST_PARTICLES),
+    method: checkChoice("method", options.method, ["auto", "gars", "rou", "bootstrap"] as const),
+    draws: checkChoice("draws", options.draws, ["stratified", "independent"] as const),
+  };
+}
+
+export function checkProbability(p: unknown): number {
+  if (typeof p === "number" && p >= 0 && p <= 1) return p;
+  throw new MillinerError("INVALID_ARGUMENT", `A quantile's probability must be from 0 to 1, not ${show(p)}.`);
+}
+
+/** In rising order. */
+export function probabilitiesOf(given: unknown = USUAL_PROBABILITIES): number[] {
+  if (!Array.isArray(given) && !(given instanceof Float64Array)) {
+    throw new MillinerError("INVALID_ARGUMENT", `quantiles must be an array of probabilities, not ${show(given)}.`);
+  }
+  return Array.from(given as ArrayLike<unknown>, checkProbability).sort((a, b) => a - b);
+}
+
+/** The array of fixed values, with the parameters filled in. */
+export function valuesOf(
+  { trace, defaults }: Analysis,
+  given: Readonly<Partial<Record<string, number>>> = {},
+): Float64Array {
+  checkKeys("params", given, trace.parameters);
+  const values = Float64Array.from(trace.fixed, (leaf) => leaf.value);
+  const own = (record: Readonly<Partial<Record<string, number>>>, name: string): number | undefined =>
+    Object.hasOwn(record, name) ? record[name] : undefined;
+  for (const [k, name] of trace.parameters.entries()) {
+    const value = own(given, name) === undefined ? own(defaults, name) : given[name];
+    if (value === undefined) {
+      throw new MillinerError(
+        "INVALID_ARGUMENT",
+        `The parameter ${name} has a prior but no value. Give it one in params, or learn it with learn().`,
+      );
+    }
+    values[k] = checkFinite(`The parameter ${name}`, value);
+  }
+  return values;
+}

@@ -1,0 +1,114 @@
+import type { Random } from "@milliner/core";
+
+/** An array with room for `count` numbers. What it held is kept. */
+export function roomy(array: Float64Array, count: number): Float64Array {
+  if (array.length >= count) return array;
+  const larger = new Float64Array(count + (count >> 2));
+  larger.set(array);
+  return larger;
+}
+
+export function roomyIndices(array: Int32Array, count: number): Int32Array {
+  if (array.length >= count) return array;
+  const larger = new Int32Array(count + (count >> 2));
+  larger.set(array);
+  return larger;
+}
+
+export const NO_NUMBERS: Float64Array = new Float64Array(0);
+export const NO_INDICES: Int32Array = new Int32Array(0);
+
+/** The particles of one step. Those of a single component are kept in rising order. */
+export class Cloud {
+  count = 0;
+  /** One for each component. The arrays may be longer than `count`. */
+  readonly columns: Float64Array[];
+  /** Unless this is set, all particles weigh the same and `weights` means nothing. */
+  isWeighted = false;
+  /** They sum to 1. */
+  weights: Float64Array = NO_NUMBERS;
+  /** Each particle's ancestor in the cloud before. */
+  parents: Int32Array = NO_INDICES;
+
+  constructor(components: number) {
+    this.columns = Array.from({ length: components }, () => NO_NUMBERS);
+  }
+
+  reserve(count: number): void {
+    for (let k = 0; k < this.columns.length; k++) this.columns[k] = roomy(this.columns[k], count);
+    this.parents = roomyIndices(this.parents, count);
+  }
+
+  /** Becomes a copy of another cloud. */
+  copy(other: Cloud): this {
+    const { count } = other;
+    const copied = (to: Float64Array, from: Float64Array): Float64Array => {
+      if (to.length < count) return from.slice(0, count);
+      to.set(from.subarray(0, count));
+      return to;
+    };
+    for (let k = 0; k < this.columns.length; k++) this.columns[k] = copied(this.columns[k], other.columns[k]);
+    if (other.isWeighted) this.weights = copied(this.weights, other.weights);
+    if (this.parents.length < count) this.parents = new Int32Array(count);
+    this.parents.set(other.parents.subarray(0, count));
+    this.count = count;
+    this.isWeighted = other.isWeighted;
+    return this;
+  }
+
+  /** Writes the indices of `count` particles, evenly spaced by weight from the fraction `u` of the first space. */
+  spread(count: number, u: number, out: Int32Array): void {
+    if (this.isWeighted) systematic(this.weights, this.count, count, u, out);
+    else for (let i = 0; i < count; i++) out[i] = Math.min(Math.floor(((i + u) * this.count) / count), this.count - 1);
+  }
+
+  /** Becomes `count` particles of another cloud, of equal weight, with their places there as parents. */
+  resample(other: Cloud, count: number, u: number): void {
+    this.reserve(count);
+    other.spread(count, u, this.parents);
+    for (let k = 0; k < this.columns.length; k++) gather(other.columns[k], this.parents, count, this.columns[k]);
+    this.count = count;
+    this.isWeighted = false;
+  }
+
+  /** The effective number of particles. */
+  effectiveSize(): number {
+    if (!this.isWeighted) return this.count;
+    let squares = 0;
+    for (let i = 0; i < this.count; i++) squares += this.weights[i] * this.weights[i];
+    return 1 / squares;
+  }
+}
+
+export function gather(from: Float64Array, indices: Int32Array, count: number, to: Float64Array): void {
+  for (let i = 0; i < count; i++) to[i] = from[indices[i]];
+}
+
+function lastPositive(weights: Float64Array, size: number): number {
+  let last = size - 1;
+  while (last > 0 && weights[last] === 0) last--;
+  return last;
+}
+
+/** Systematic resampling. It never picks a weight of 0, even if rounding leaves the weights' sum short of 1. */
+export function systematic(weights: Float64Array, size: number, count: number, u: number, out: Int32Array): void {
+  const last = lastPositive(weights, size);
+  let below = weights[0];
+  for (let i = 0, j = 0; i < count; i++) {
+    const mass = (i + u) / count;
+    while (j < last && below <= mass) below += weights[++j];
+    out[i] = j;
+  }
+}
+
+/** Independent draws by weight, in rising order, from the order statistics of uniform numbers. */
+export function multinomial(weights: Float64Array, size: number, count: number, random: Random, out: Int32Array): void {
+  const last = lastPositive(weights, size);
+  let below = weights[0];
+  let above = 1;
+  for (let i = 0, j = 0; i < count; i++) {
+    above *= random.uniform() ** (1 / (count - i));
+    while (j < last && below <= 1 - above) below += weights[++j];
+    out[i] = j;
+  }
+}
