@@ -3,6 +3,8 @@ import type { Method } from "./method.ts";
 
 /** A coordinate `t` in which a hat has one of the engine's shapes. It never changes once it is made. */
 export interface Frame {
+  /** Whether `x` rises with `t`. */
+  readonly rises: boolean;
   toX(t: number): number;
   fromX(x: number): number;
   /** log |dx/dt| */
@@ -11,6 +13,7 @@ export interface Frame {
 
 export function chartFrame(chart: Chart): Frame {
   return {
+    rises: chart.sign >= 0,
     toX: (t) => fromChart(chart, t),
     fromX: (x) => (chart.sign * (x - chart.anchor) < 0 ? -Infinity : toChart(chart, x)),
     logJacobian: (t) => (chart.sign === 0 ? 0 : t),

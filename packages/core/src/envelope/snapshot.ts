@@ -62,13 +62,12 @@ export class Snapshot {
     const { p, discrete } = this;
     const { at, frame, low, high } = piece;
     const span = p[at + SPAN];
-    if (x >= high) return { below: this.between(at, 0, span), above: [0, 0] };
-    if (x < low) return { below: [0, 0], above: this.between(at, 0, span) };
+    if (x > high || x === Infinity) return { below: this.between(at, 0, span), above: [0, 0] };
+    if (x < low || x === -Infinity) return { below: [0, 0], above: this.between(at, 0, span) };
     const t = discrete ? Math.floor(x) + 0.5 : frame.fromX(x);
     const s = Math.min(Math.max((t - p[at + ORIGIN]) * p[at + DIRECTION] + (discrete ? 0.5 : 0), 0), span);
     const [near, far] = [this.between(at, 0, s), this.between(at, s, span)];
-    const rises = (frame.fromX(high) - frame.fromX(low)) * p[at + DIRECTION] > 0;
-    return rises ? { below: near, above: far } : { below: far, above: near };
+    return frame.rises === p[at + DIRECTION] > 0 ? { below: near, above: far } : { below: far, above: near };
   }
 
   /** Each shape stays in its family when its origin moves. */

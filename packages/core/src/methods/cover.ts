@@ -5,6 +5,9 @@ import { type Chart, fromChart } from "../density/chart.ts";
 import { AREA, BEND, CHART, DIRECTION, FLOOR, FLOOR_RATE, FRAME, ORIGIN, RATE, SPAN, TOP } from "../envelope/piece.ts";
 import { area } from "../envelope/shape.ts";
 
+/** With a larger bend, a proposal from a tail could lie beyond the doubles. */
+export const MOST_TAIL_BEND = 0.9;
+
 /** A bound on the potential in `x`, at distance `s` from the hat's origin: `start + slope * s`, or a power law. */
 interface Bound {
   readonly start: number;

@@ -65,7 +65,8 @@ export class Gars implements Method {
   }
 
   toX(frame: number, t: number): number {
-    return frame === 0 && t >= this.density.low && t <= this.density.high ? t : this.density.toX(frame, t);
+    if (frame === 0 && t >= this.density.low && t <= this.density.high) return t;
+    return Math.min(Math.max(this.density.toX(frame, t), -Number.MAX_VALUE), Number.MAX_VALUE);
   }
 
   learn(at: number, t: number, _value: number, accepted: boolean): void {

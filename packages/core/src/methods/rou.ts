@@ -6,14 +6,12 @@ import type { Density } from "../density/density.ts";
 import { A, B, BOXES, CHART, RATE, STEP, TOP, TRIES } from "../envelope/piece.ts";
 import { refine } from "../envelope/refine.ts";
 import { show } from "../errors.ts";
-import { coverPiece } from "./cover.ts";
+import { coverPiece, MOST_TAIL_BEND } from "./cover.ts";
 import { Gars } from "./gars.ts";
 import { unsuitable } from "./options.ts";
 
 /** Beyond exp(±FAR) a piece keeps the hat that was proved in its log chart, where nothing overflows. */
 const FAR = 300;
-/** With a larger bend, a proposal from a tail could lie beyond the doubles. */
-const MOST_TAIL_BEND = 0.9;
 const REMEDY = 'Use "gars", "tinflex" or "auto"';
 
 export class Rou extends Gars {

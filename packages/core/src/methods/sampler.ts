@@ -49,7 +49,7 @@ export interface Sampler {
    * 0.01 by default, unless that would take more than 32,768 pieces. It does not change later draws.
    */
   logMass(tolerance?: number): [lower: number, upper: number];
-  /** Bounds on the probability of a draw at or below `x`. `tolerance` is as for `logMass`. */
+  /** Bounds on the cumulative distribution function at `x`. `tolerance` is as for `logMass`. */
   cdf(x: number, tolerance?: number): [lower: number, upper: number];
   /** A copy of the present hat and squeeze, for figures. */
   hat(): Hat;

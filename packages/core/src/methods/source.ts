@@ -1,14 +1,19 @@
 // Chooses the method for a target, and ties it to the target's numbers.
-import type { Domain } from "../density/density.ts";
-import { type PreparedTarget, prepare } from "../density/prepared.ts";
+import type { Density, Domain } from "../density/density.ts";
+import { prepare } from "../density/prepared.ts";
 import type { Counts } from "../envelope/drawer.ts";
 import type { Method } from "../envelope/method.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
-import type { Target } from "../targets/target.ts";
+import type { Definition, PlainDensity, Target } from "../targets/target.ts";
+import { Ars } from "./ars.ts";
+import { formulaCurve, plainCurve } from "./curves.ts";
+import { factorOf } from "./factor-choice.ts";
 import { Gars } from "./gars.ts";
 import { type MethodName, type SamplerOptions, unsuitable } from "./options.ts";
 import { Rou } from "./rou.ts";
+import { Tinflex } from "./tinflex.ts";
+import { PlainTinflex } from "./tinflex-plain.ts";
 
 /** A method with numbers of its own. */
 export interface Instance {
@@ -32,6 +37,8 @@ export interface Source {
 }
 
 const BULK_AFTER = 4000;
+/** By then the hull has nearly as many points as the table needs, so that it costs few extra evaluations. */
+const ARS_BULK_AFTER = 500_000;
 
 export function checkOffset(offset: number): number {
   if (offset - offset === 0) return offset;
@@ -41,22 +48,83 @@ export function checkOffset(offset: number): number {
   );
 }
 
-function formulaSource(prepared: PreparedTarget, name: MethodName, options: SamplerOptions, discrete: boolean): Source {
+const noCounts = (): Counts => ({ proposals: 0, accepted: 0, evaluations: 0 });
+
+/** A table would go beyond a cap or a ratio that the user set, and cannot hold a Gaussian factor. */
+function bulkAfter(name: MethodName, { maxPoints, ratio }: SamplerOptions): number {
+  if (name === "factor" || maxPoints !== undefined || ratio !== undefined) return Infinity;
+  return name === "ars" ? ARS_BULK_AFTER : BULK_AFTER;
+}
+
+function formulaMethod(name: MethodName, density: Density, counts: Counts, options: SamplerOptions): Method {
+  const { maxPoints, rho, c = 0, ratio } = options;
+  if (name === "ars") return new Ars(formulaCurve(density), counts, maxPoints);
+  if (name === "rou") return new Rou(density, rho);
+  if (name !== "tinflex") return new Gars(density);
+  if (typeof c === "number") return new Tinflex(density, counts, c, ratio);
+  throw new MillinerError(
+    "INVALID_ARGUMENT",
+    "A formula has no partition, so c must be one number. Leave it out to have it found.",
+  );
+}
+
+function formulaSource(target: Target, name: MethodName, options: SamplerOptions): Source {
+  const prepared = prepare(target);
   const { x, parameters, check } = prepared;
+  const { discrete } = target.definition;
   if (discrete && name !== "gars") throw unsuitable(name, "it is discrete", 'Use "gars" or "auto"');
-  const inspector = (): Instance => {
+  const instance = (method: MethodName, counts: Counts): Instance => {
     const { density, load } = prepared.instantiate();
-    return { method: new Gars(density), load };
+    return { method: formulaMethod(method, density, counts, options), load };
   };
-  const instantiate = (): Instance => {
-    const { density, load } = prepared.instantiate();
-    if (name !== "gars" && name !== "rou") throw unsuitable(name, "it is not built yet", 'Use "gars"');
-    return { method: name === "rou" ? new Rou(density, options.rho) : new Gars(density), load };
+  const inspector = (): Instance => instance("gars", noCounts());
+  const factor = (): Instance => {
+    // A density that is improper or NaN is refused as such, and not for want of a factor.
+    const { method, load } = inspector();
+    checkOffset(load(Float64Array.from(parameters, (leaf) => leaf.value)));
+    method.start();
+    return factorOf(target, options.factor)();
   };
+  const instantiate = name === "factor" ? factor : (counts: Counts): Instance => instance(name, counts);
   const domain = { low: x.low, high: x.high, discrete };
-  return { name, domain, parameters, bulkAfter: BULK_AFTER, check, instantiate, inspector };
+  return { name, domain, parameters, bulkAfter: bulkAfter(name, options), check, instantiate, inspector };
+}
+
+function plainSource(
+  { low, high }: Definition,
+  plain: PlainDensity,
+  name: MethodName,
+  options: SamplerOptions,
+): Source {
+  if (name !== "ars" && name !== "tinflex") {
+    const remedy = 'Write it with fromLogDensity, or use "ars" if it is log-concave and "tinflex" if not';
+    throw unsuitable(name, "it is a plain function, and this method reads its bounds from a formula", remedy);
+  }
+  if (low.op !== "constant" || high.op !== "constant")
+    throw new MillinerError("INVALID_ARGUMENT", "The domain of fromFunction must be two numbers, not formulas.");
+  const domain = { low: low.value, high: high.value, discrete: false };
+  const instance = (counts: Counts, settings: SamplerOptions): Instance => ({
+    method:
+      name === "ars"
+        ? new Ars(plainCurve(plain, domain, counts), counts, settings.maxPoints)
+        : new PlainTinflex(plain, domain, counts, settings),
+    load: () => 0,
+  });
+  return {
+    name,
+    domain,
+    parameters: [],
+    bulkAfter: bulkAfter(name, options),
+    check: () => {},
+    instantiate: (counts) => instance(counts, options),
+    inspector: () => instance(noCounts(), { c: options.c }),
+  };
 }
 
 export function sourceOf(target: Target, method: MethodName | "auto", options: SamplerOptions): Source {
-  return formulaSource(prepare(target), method === "auto" ? "gars" : method, options, target.definition.discrete);
+  const { definition } = target;
+  const { plain } = definition;
+  if (!plain) return formulaSource(target, method === "auto" ? "gars" : method, options);
+  const automatic = plain.partition && plain.derivative ? "tinflex" : "ars";
+  return plainSource(definition, plain, method === "auto" ? automatic : method, options);
 }
