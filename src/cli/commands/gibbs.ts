@@ -1,0 +1,28 @@
+import { prepareGibbs } from "@milliner/gibbs";
+import { gibbsParallel } from "../../node/index.ts";
+import { modelRows } from "../../node/table/index.ts";
+import { runChainJob } from "../chains.ts";
+import { dataName, digest, openData } from "../data-file.ts";
+import { fitOutcome, marksOf } from "../fit-outcome.ts";
+import type { ChainFlags, TableFlags } from "../flags.ts";
+import { JOINT_MODEL, withModel } from "../model-file.ts";
+
+export function runGibbs(modelPath: string, path: string | undefined, flags: ChainFlags & TableFlags): Promise<void> {
+  return withModel(modelPath, JOINT_MODEL, async (model) => {
+    const file = path === undefined ? undefined : await openData(path, flags);
+    const table = file?.kind === "table" ? file.table : undefined;
+    const value = file?.kind === "json" ? file.value : undefined;
+    const marks = marksOf(model, table ? modelRows(table) : value);
+    const title = `Posterior of ${model.name}${path === undefined ? "" : ` given ${dataName(path)}`}`;
+    await runChainJob({
+      ...{ command: "gibbs", model, flags, params: {} },
+      data:
+        path === undefined
+          ? undefined
+          : { path, digest: digest(JSON.stringify(table?.rows ?? value)), notes: table?.notes ?? [] },
+      settle: (options) => prepareGibbs(options).settings,
+      start: (options) => gibbsParallel(model.path, table ?? value, options),
+      describe: (fit) => fitOutcome(title, fit, flags.show ?? [], marks),
+    });
+  });
+}

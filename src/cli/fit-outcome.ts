@@ -1,0 +1,55 @@
+import { MillinerError, show } from "@milliner/core";
+import type { Fit, Summary } from "@milliner/gibbs";
+import type { Mark } from "../plot/index.ts";
+import { summaryTable } from "../report/fit-findings.ts";
+import { formatCount, formatPercent } from "../report/numbers.ts";
+import type { Fact } from "../report/report.ts";
+import type { ModelFile } from "./model-file.ts";
+import type { Outcome } from "./output.ts";
+import { type CsvColumn, csvChunks } from "./serialize.ts";
+import { say } from "./streams.ts";
+
+const SUMMARY_FIELDS = ["mean", "sd", "q05", "median", "q95", "mcse", "essBulk", "essTail", "rhat"] as const;
+
+/** The model file's export `marks`: a list, or a function of the data. It is checked now, not after a long run. */
+export function marksOf({ exports, path }: ModelFile, data: unknown): Mark[] {
+  const marks: unknown = typeof exports.marks === "function" ? exports.marks(data) : (exports.marks ?? []);
+  if (Array.isArray(marks) && marks.every((mark) => Number.isFinite(mark?.x) && Number.isFinite(mark?.y))) return marks;
+  const remedy = "Make it a list of { x, y, label } with numbers for x and y, or a function that returns one.";
+  throw new MillinerError("INVALID_MODEL", `${path} exports marks that cannot be drawn. ${remedy}`);
+}
+
+export function fitOutcome(title: string, fit: Fit, asked: readonly string[], marks: readonly Mark[]): Outcome {
+  const { names, warnings, acceptanceRate, plan, cancelled } = fit;
+  const summary = fit.summary();
+  const summaries = new Map(names.map((name): [string, Summary] => [name, summary[name]]));
+  const chains = fit.chains(names[0]);
+  const facts: Fact[] = [
+    ["Chains", formatCount(chains.length)],
+    ["Draws in each", formatCount(chains[0].length)],
+    ["Acceptance", formatPercent(acceptanceRate)],
+    ["Methods", [...new Set(Object.values(plan))].join(", ")],
+    ["Seed", String(fit.seed)],
+  ];
+  const columns = (): CsvColumn[] => [
+    ["name", names],
+    ...SUMMARY_FIELDS.map((field): CsvColumn => [field, names.map((name) => summary[name][field] ?? Number.NaN)]),
+    ["method", names.map((name) => plan[name])],
+  ];
+  return {
+    findings: (rows) => ({ title, facts, tables: [summaryTable(summaries, rows)], warnings }),
+    json: { names, summary, warnings, acceptanceRate, plan, cancelled },
+    tables: [
+      ["draws.csv", () => fit.csv()],
+      ["summary.csv", () => csvChunks(columns())],
+    ],
+    async sections() {
+      // The names are known only once the chains have run, and a slip of the pen should not cost the report.
+      for (const name of asked.filter((each) => !summaries.has(each))) {
+        say(`warning: The model has nothing called ${show(name)} to show. summary.csv has the names.`);
+      }
+      const { fitSections } = await import("../report/fit.ts");
+      return fitSections({ fit, summaries, show: asked.filter((name) => summaries.has(name)), marks });
+    },
+  };
+}

@@ -1,0 +1,109 @@
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, extname } from "node:path";
+import { MillinerError, show, Target } from "@milliner/core";
+import { isStateSpace } from "@milliner/filters";
+import { isModel } from "@milliner/gibbs";
+import { loadModule, pathOf } from "../node/load.ts";
+import { digest } from "./data-file.ts";
+import { Failure, firstLines } from "./failure.ts";
+import { UsageError } from "./flags.ts";
+import { reserveStandardOutput } from "./streams.ts";
+
+export interface ModelFile<Model = unknown> {
+  /** As the user typed it. */
+  path: string;
+  name: string;
+  source: string;
+  digest: string;
+  model: Model;
+  exports: Record<string, unknown>;
+}
+
+/** What a file may export, and the commands that take it. */
+interface Kind<Model> {
+  is(value: unknown): value is Model;
+  description: string;
+  commands: string;
+}
+
+export const STATE_SPACE = kind(isStateSpace, "a stateSpace({ ... })", "milliner filter or milliner learn");
+export const JOINT_MODEL = kind(isModel, "a model((m, data) => { ... })", "milliner gibbs");
+export const TARGET = kind(
+  (value): value is Target => value instanceof Target,
+  "a distribution or a target such as fromPotential(...)",
+  "milliner sample",
+);
+
+function kind<Model>(is: (value: unknown) => value is Model, description: string, commands: string): Kind<Model> {
+  return { is, description, commands };
+}
+
+/** Loads a model, and does some work with it. An error in the user's code is given with its line. */
+export async function withModel<Model>(
+  path: string,
+  wanted: Kind<Model>,
+  work: (file: ModelFile<Model>) => Promise<void>,
+): Promise<void> {
+  const source = sourceOf(path);
+  reserveStandardOutput();
+  let exports: Record<string, unknown>;
+  try {
+    exports = await loadModule(path);
+  } catch (error) {
+    throw located(error, path) ?? new Failure(`Cannot load ${path}: ${firstLines(error)}`, { cause: error });
+  }
+  const model = exports?.default;
+  if (!wanted.is(model)) throw wrongKind(path, exports, wanted);
+  try {
+    await work({ path, name: basename(path), source, digest: digest(source.replaceAll("\r\n", "\n")), model, exports });
+  } catch (error) {
+    throw located(error, path) ?? error;
+  }
+}
+
+function sourceOf(path: string): string {
+  if (path === "-") throw new UsageError("The model must be a file. Only the data can come from standard input.");
+  if (/^\.(?:csv|tsv|txt|dat|xlsx|jsonl?)$/i.test(extname(path))) {
+    throw new UsageError(`${path} looks like data. Name the model's .ts or .js file first, and the data after it.`);
+  }
+  try {
+    if (statSync(pathOf(path)).isFile()) return readFileSync(pathOf(path), "utf8");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "ENOENT" && code !== "ENOTDIR")
+      throw new Failure(`Cannot read ${path} (${code}). Check its permissions.`);
+  }
+  throw new Failure(`There is no model file at ${path}. Check its name and folder, or make one with milliner init.`);
+}
+
+function wrongKind(path: string, exports: Record<string, unknown>, wanted: Kind<unknown>): MillinerError {
+  const refuse = (message: string): MillinerError => new MillinerError("INVALID_MODEL", `${path} ${message}`);
+  const model = exports?.default;
+  if (model === undefined) {
+    const named = Object.keys(exports ?? {}).find((name) => wanted.is(exports[name]));
+    const remedy = named
+      ? `Add the line: export default ${named};`
+      : `Write export default before ${wanted.description}.`;
+    throw refuse(`has no default export. ${remedy}`);
+  }
+  const other = [STATE_SPACE, JOINT_MODEL, TARGET].find((candidate) => candidate.is(model));
+  return other
+    ? refuse(`exports ${other.description}, which is for ${other.commands}. This command takes ${wanted.description}.`)
+    : refuse(`exports ${show(model)} by default. Export ${wanted.description}.`);
+}
+
+/** The error with the line of the model file that led to it, if one did. */
+function located(error: unknown, path: string): Error | undefined {
+  const names = [pathOf(path), realpathSync(pathOf(path))].map((name) => `${name}:`);
+  for (let cause = error; cause instanceof Error; cause = cause.cause) {
+    const stack = cause.stack ?? "";
+    const name = names.find((candidate) => stack.includes(candidate));
+    const line = name && /^\d+/.exec(stack.slice(stack.indexOf(name) + name.length));
+    if (!line) continue;
+    const place = `${path}, line ${line[0]}`;
+    if (error instanceof MillinerError)
+      return new MillinerError(error.code, `${place}: ${error.message}`, { cause: error });
+    return new Failure(`${place}: ${firstLines(error).split(` ${name}`)[0]}`, { cause: error });
+  }
+  return undefined;
+}

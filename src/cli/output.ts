@@ -1,0 +1,130 @@
+import { randomInt } from "node:crypto";
+import { existsSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { version } from "../../package.json";
+import type { Fact, Findings, Provenance, Section } from "../report/report.ts";
+import { commandLine } from "./command-line.ts";
+import { makeFolder, writeAtomically } from "./files.ts";
+import { type CommonFlags, type Seed, UsageError } from "./flags.ts";
+import type { ModelFile } from "./model-file.ts";
+import { jsonChunks } from "./serialize.ts";
+import { print, say } from "./streams.ts";
+import { summaryText } from "./summary.ts";
+
+const FILES = [
+  "result.json",
+  "states.csv",
+  "forecast.csv",
+  "draws.csv",
+  "summary.csv",
+  "report.html",
+  "checkpoint.json",
+] as const;
+type FileName = (typeof FILES)[number];
+
+/** What was asked for. */
+export interface Run {
+  command: string;
+  model: ModelFile;
+  data?: { path: string; digest: string; notes: readonly string[] };
+  /** With the seed and the other defaults filled in. */
+  flags: CommonFlags & { seed: Seed };
+  /** The settings that the library was given. */
+  options: Record<string, unknown>;
+}
+
+/** What came of it. */
+export interface Outcome {
+  /** A table has at most `rows` rows. */
+  findings(rows: number): Findings;
+  json: object;
+  /** --csv prints the first. */
+  tables: [name: FileName, chunks: () => Iterable<string>][];
+  /** Loads the plotting code, which only a report needs. */
+  sections(): Promise<Section[]>;
+}
+
+const RESULT_FORMAT = { format: "milliner-result", formatVersion: 1 } as const;
+const TERMINAL_ROWS = 40;
+const REPORT_ROWS = 400;
+
+export function newSeed(): number {
+  return randomInt(1e9);
+}
+
+/** Finds out before a long run, and not after it, that its results could not be written. */
+export function prepareFolder(folder: string | undefined, inputs: readonly (string | undefined)[]): void {
+  if (folder === undefined) return;
+  if (folder === "" || folder === "-") throw new UsageError("--out takes a folder. To print, use --json or --csv.");
+  makeFolder(folder);
+  const outputs = FILES.map((name) => join(realpathSync(folder), name));
+  const clash = inputs.find((path) => path !== undefined && outputs.includes(realPathOf(path)));
+  if (clash) throw new UsageError(`The results could overwrite ${clash}. Give --out another folder.`);
+}
+
+function realPathOf(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
+/** What --json prints. It holds no path and no timing, so the same data and seed give the same text. */
+export function resultOf({ command, flags, options }: Run, fields: object): object {
+  return { ...RESULT_FORMAT, milliner: version, command, seed: flags.seed, options, ...fields };
+}
+
+/** Prints an outcome, and writes it into the folder of --out. */
+export async function deliver(run: Run, outcome: Outcome): Promise<void> {
+  const { flags } = run;
+  const result = resultOf(run, outcome.json);
+  const findings = outcome.findings(TERMINAL_ROWS);
+  const forPeople = !flags.json && !flags.csv;
+  await print(forPeople ? [summaryText(findings)] : flags.json ? jsonChunks(result) : outcome.tables[0][1]());
+  for (const warning of findings.warnings) say(`warning: ${warning}`);
+  if (flags.csv && !flags.quiet) say(`note: The seed is ${flags.seed}.`);
+  if (flags.out === undefined) return;
+
+  const { out } = flags;
+  const written = ["result.json", "report.html", "checkpoint.json", ...outcome.tables.map(([name]) => name)];
+  for (const name of FILES.filter((file) => !written.includes(file) && existsSync(join(out, file)))) {
+    say(`warning: ${join(out, name)} is not from this run. Delete it, unless you still need it.`);
+  }
+  const provenance = provenanceOf(run);
+  const about = {
+    command: provenance.command,
+    model: run.model.digest,
+    data: run.data?.digest,
+    notes: provenance.notes,
+  };
+  for (const [name, chunks] of outcome.tables) writeAtomically(join(out, name), chunks());
+  writeAtomically(join(out, "result.json"), jsonChunks({ ...result, run: about }));
+  // The numbers are safe on disk before anything is drawn.
+  const [{ renderReport }, sections] = await Promise.all([import("../report/html.ts"), outcome.sections()]);
+  const report = join(out, "report.html");
+  writeAtomically(report, [renderReport(outcome.findings(REPORT_ROWS), sections, provenance)]);
+  if (forPeople) await print([`\nReport: ${report}\n`]);
+  else if (!flags.quiet) say(`Report: ${report}`);
+}
+
+/** The command that gives the same numbers, whatever was left to a default and however the run was interrupted. */
+export function repeatCommand({ command, model, data, flags }: Run, extra: object = {}): string {
+  const unneeded = ["out", "json", "csv", "quiet", "debug", "threads", "resume"];
+  const needed = Object.fromEntries(Object.entries(flags).filter(([name]) => !unneeded.includes(name)));
+  return commandLine(command, [model.path, data?.path], { ...needed, ...extra });
+}
+
+function provenanceOf(run: Run): Provenance {
+  const { model, data, flags, options } = run;
+  const settings = Object.entries(options).map(([name, value]): Fact => [name, JSON.stringify(value)]);
+  const facts: Fact[] = [
+    ["Milliner", version],
+    ["Node", process.versions.node],
+    ["Seed", String(flags.seed)],
+    ["Options", settings.map(([name, value]) => `${name}: ${value}`).join(", ")],
+    ["SHA-256 of the model", model.digest],
+  ];
+  if (data) facts.push(["SHA-256 of the data as read", data.digest]);
+  return { command: `milliner ${repeatCommand(run)}`, facts, notes: data?.notes ?? [], source: model.source };
+}

@@ -1,0 +1,40 @@
+import type { Estimates } from "../plot/index.ts";
+import { dateTexts, type Track } from "../report/series-findings.ts";
+import { type CsvColumn, csvChunks } from "./serialize.ts";
+import { LONE_STATE, type SeriesData } from "./series-data.ts";
+
+const QUANTILES: Readonly<Record<string, number>> = { q05: 0.05, q25: 0.25, median: 0.5, q75: 0.75, q95: 0.95 };
+
+/** Lists with a value for each step, or records of them where the model names its components. */
+export function estimatesJson(estimates: Estimates): object {
+  const quantiles = Object.entries(QUANTILES).map(([name, p]) => [name, estimates.quantile(p)]);
+  return { mean: estimates.mean, sd: estimates.sd, ...Object.fromEntries(quantiles) };
+}
+
+export function datesJson({ dates }: SeriesData): object {
+  return dates ? { dates: dateTexts(dates) } : {};
+}
+
+/** A row for each step: when it is, what was observed, the state's estimates, and `extra`. */
+export function statesCsv(data: SeriesData, states: readonly Track[], extra: readonly CsvColumn[]): Iterable<string> {
+  const { dates, times, timeLabel, observed } = data;
+  const when: CsvColumn[] = [["step", observed[0].values.map((_, step) => step)]];
+  if (dates) when.push(["date", dateTexts(dates)]);
+  else if (times && timeLabel && timeLabel !== "step") when.push([timeLabel, Array.from(times, Number)]);
+  const plain = states.length === 1 && states[0].name === LONE_STATE;
+  return csvChunks([
+    ...when,
+    ...observed.map(({ name, values }): CsvColumn => [name, values]),
+    ...states.flatMap((track) => columnsOf(track, plain ? "" : `${track.name}.`)),
+    ...extra,
+  ]);
+}
+
+export function forecastCsv(tracks: readonly Track[]): Iterable<string> {
+  const ahead: CsvColumn = ["ahead", tracks[0].estimates.mean.map((_, i) => i + 1)];
+  return csvChunks([ahead, ...tracks.flatMap((track) => columnsOf(track, `${track.name}.`))]);
+}
+
+function columnsOf({ estimates }: Track, prefix: string): CsvColumn[] {
+  return Object.entries(estimatesJson(estimates)).map(([name, values]) => [prefix + name, values]);
+}

@@ -1,0 +1,68 @@
+import { Random, standardNormal } from "@milliner/core";
+
+/** What `milliner init` writes. */
+interface Starter {
+  description: string;
+  model: string;
+  data(): string;
+  flags: object;
+}
+
+const VOLATILITY = `import { beta, exp, gamma, normal, sqrt, square, stateSpace, sub } from "milliner";
+
+// Stochastic volatility. The hidden state h is the log of the variance of a daily return in percent.
+// Write formulas with .add, .sub, .mul and .div, or the functions of those names: + and * do not work on them.
+export default stateSpace({
+  // "milliner filter" takes these values. Change one for a run with --param phi=0.9.
+  params: { mu: 0, phi: 0.97, sigma: 0.2 },
+  // "milliner learn" draws the parameters from their posterior under these priors.
+  priors: { mu: normal(0, 2), phi: beta(20, 1.5), sigma: gamma(2, 10) },
+  initial: (p) => normal(p.mu, p.sigma.div(sqrt(sub(1, square(p.phi))))),
+  transition: (h, p) => normal(p.mu.add(p.phi.mul(h.sub(p.mu))), p.sigma),
+  observation: (h) => normal(0, exp(h.div(2))),
+});
+`;
+
+const REGRESSION = `import { exponential, model, normal } from "milliner";
+
+// A straight line with normal noise. Each row of the data file comes as an object, keyed by the columns' names.
+// Write formulas with .add, .sub, .mul and .div, or the functions of those names: + and * do not work on them.
+export default model((m, rows: { x: number; y: number }[]) => {
+  const intercept = m.param("intercept", normal(0, 10));
+  const slope = m.param("slope", normal(0, 10));
+  const noise = m.param("noise", exponential(1));
+  for (const row of rows) m.observe(normal(intercept.add(slope.mul(row.x)), noise), row.y);
+});
+`;
+
+function prices(): string {
+  const random = new Random(1, "init");
+  const lines = ["date,close"];
+  let [h, price] = [0, 100];
+  for (const day = new Date("2023-01-02"); lines.length <= 500; day.setUTCDate(day.getUTCDate() + 1)) {
+    if (day.getUTCDay() % 6 === 0) continue;
+    lines.push(`${day.toISOString().slice(0, 10)},${price.toFixed(4)}`);
+    h = 0.97 * h + 0.2 * standardNormal(random);
+    price *= Math.exp((Math.exp(h / 2) * standardNormal(random)) / 100);
+  }
+  return `${lines.join("\n")}\n`;
+}
+
+function points(): string {
+  const random = new Random(1, "init");
+  const lines = Array.from({ length: 50 }, () => {
+    const x = standardNormal(random);
+    return `${x.toFixed(4)},${(1 + 2 * x + 0.5 * standardNormal(random)).toFixed(4)}\n`;
+  });
+  return `x,y\n${lines.join("")}`;
+}
+
+export const STARTERS: Readonly<Record<"filter" | "gibbs", Starter>> = {
+  filter: {
+    description: "a model of the volatility of prices",
+    model: VOLATILITY,
+    data: prices,
+    flags: { column: "close", transform: "log-returns", forecast: 20 },
+  },
+  gibbs: { description: "a linear regression", model: REGRESSION, data: points, flags: {} },
+};
