@@ -55,7 +55,8 @@ export function cutOf(p: Float64Array, at: number): number {
   const start = step > 0 ? a : b;
   let reach = Math.abs(step);
   const hasOwnHat = p[at + TOP] > -Infinity && p[at + FRAME] === p[at + CHART] && p[at + DIRECTION] * step > 0;
-  if (hasOwnHat) reach = Math.min(reach, 2 / p[at + RATE]);
+  // A steep hat may be far above the density all the way to the mass, so it shortens a step only so much.
+  if (hasOwnHat) reach = Math.min(reach, Math.max(2 / p[at + RATE], 0.75 * reach));
   const cut = start + Math.sign(step) * Math.max(reach, Math.abs(start) * 1e-14);
   return p[at + CHART] !== 0 && Math.abs(cut) > FARTHEST_LOG ? Number.NaN : cut;
 }
