@@ -57,9 +57,9 @@ function kernelRay(density: Density, p: Float64Array, at: number): boolean {
 function boundRay(density: Density, p: Float64Array, at: number): void {
   if (kernelRay(density, p, at)) return;
   if (p[at + B] - p[at + A] < Infinity) boundPieces(density, p, at, at + 1);
-  else if (p[at + TRIES] >= QUICK_TRIES && !inLogChart(density, p, at, kernelRay)) {
+  else if (p[at + TRIES] >= QUICK_TRIES && !inOtherChart(density, p, at, kernelRay)) {
     if (p[at + TRIES] < triesBeforeProof(density)) return;
-    if (!proveRay(density, p, at)) inLogChart(density, p, at, proveRay);
+    if (!proveRay(density, p, at)) inOtherChart(density, p, at, proveRay);
   }
 }
 
@@ -76,16 +76,24 @@ function proveRay(density: Density, p: Float64Array, at: number): boolean {
   return setRay(density, p, at, low === Infinity ? low : below.start, below.slope);
 }
 
-/** Tries for a power hat, which is exponential in log |x|. If that fails the piece stays as it was. */
-function inLogChart(density: Density, p: Float64Array, at: number, bound: typeof proveRay): boolean {
-  const [a, b, step] = [p[at + A], p[at + B], p[at + STEP]];
+/** Tries a tail in log |x|, for a power hat, or back in x, for an exponential one. If that fails it stays as it was. */
+function inOtherChart(density: Density, p: Float64Array, at: number, bound: typeof proveRay): boolean {
+  const [chart, a, b, step] = [p[at + CHART], p[at + A], p[at + B], p[at + STEP]];
+  const place = (index: number, from: number, to: number, outward: number): void => {
+    [p[at + CHART], p[at + A], p[at + B], p[at + STEP]] = [index, from, to, outward];
+  };
   const start = step > 0 ? a : -b;
-  if (start <= 0 || p[at + CHART] !== 0 || density.discrete) return false;
-  p[at + CHART] = density.potential.indexOf({ anchor: 0, sign: Math.sign(step) });
-  [p[at + A], p[at + B], p[at + STEP]] = [Math.log(start), Infinity, 1];
+  if (density.discrete || (chart === 0 ? start <= 0 : step < 0 || Math.abs(start) > 200)) return false;
+  if (chart === 0) place(density.potential.indexOf({ anchor: 0, sign: Math.sign(step) }), Math.log(start), Infinity, 1);
+  else {
+    const { anchor, sign } = density.potential.charts[chart];
+    const reach = sign * Math.exp(a);
+    if (Math.abs(reach) < 1e-3 * Math.abs(anchor)) return false;
+    place(0, sign > 0 ? anchor + reach : -Infinity, sign > 0 ? Infinity : anchor + reach, reach);
+  }
   // Beyond 1e100 there are too few doubles left to go on in x.
-  if (bound(density, p, at) || start > 1e100) return true;
-  [p[at + CHART], p[at + A], p[at + B], p[at + STEP]] = [0, a, b, step];
+  if (bound(density, p, at) || (chart === 0 && start > 1e100)) return true;
+  place(chart, a, b, step);
   return false;
 }
 

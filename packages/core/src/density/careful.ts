@@ -43,6 +43,7 @@ export function prove(density: Density, chart: number, stretch: Stretch, boxRang
   let total = exactly(0);
   let [isClosed, mayBeClosed, isUndefined] = [false, false, false];
   prover.inDoubt = false;
+  density.spend();
   eachRow(density, chart, stretch, boxRanges, (k, bound) => {
     const wall = isConstant(parts[k].wall, 0) ? exactly(0) : bound(parts[k].wall);
     isClosed ||= wall.low > 0;

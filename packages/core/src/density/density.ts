@@ -25,6 +25,9 @@ export class Density implements Domain {
   readonly rows: Int32Array;
   /** The point last evaluated. Boxed inputs are written here before `at` is called. */
   readonly point: Float64Array;
+  /** How many numbers of data the prover has read. It may be reset, and given a limit. */
+  effort = 0;
+  mostEffort = Infinity;
   private readonly widest: readonly Segment[];
 
   constructor(potential: CompiledPotential, domain: Domain, name: string, data: Float64Array, rows: Int32Array) {
@@ -56,6 +59,16 @@ export class Density implements Domain {
       segments.push({ chart: whole.chart, a: Math.min(first, last), b: Math.max(first, last), low: from, high: to });
     }
     this.segments = segments;
+  }
+
+  /** Counts one use of the prover. */
+  spend(): void {
+    this.effort += this.data.length + 1;
+    if (this.effort <= this.mostEffort) return;
+    throw new MillinerError(
+      "LIMIT_EXCEEDED",
+      `Bounding the density of ${this.name} takes too long, probably because its formula overflows. Centre and scale the data, or narrow the prior.`,
+    );
   }
 
   /** The potential at `t`, with the chart's Jacobian. It is never NaN. */

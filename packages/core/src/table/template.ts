@@ -17,6 +17,11 @@ export function symbolOfClass(label: string, range: RangeClass): Expr {
   return symbol(label, ...RANGES[range]);
 }
 
+/** In `rate ** age` the exponent is data, and must not give each row a shape of its own. */
+function isDecay({ args: [base, exponent] }: Expr): boolean {
+  return base.op === "symbol" && base.low >= 0 && ![-2, -1, -0.5, 0.5, 2].includes(exponent.value);
+}
+
 /** A term taken apart. Every argument is written as offset + Σ coefficient * atom, so `x` and `2x - 1` look alike. */
 export class Dissection {
   /** In postfix order: an operation, a leaf's class, "@" and an earlier atom, or "+" and a count of atoms. */
@@ -68,7 +73,7 @@ export class Dissection {
     } else if (node.op === "add" || node.op === "sub") {
       this.combination(node, 1);
       this.tokens.push("()");
-    } else if (node.op === "power") {
+    } else if (node.op === "power" && !isDecay(node)) {
       this.combination(node.args[0], 1);
       this.tokens.push(`^${node.args[1].value}`);
     } else {

@@ -3,7 +3,7 @@ import type { Chain, ChainState, Tick } from "../run/engine.ts";
 import { damagedSave } from "../run/saved.ts";
 import type { Block } from "../updates/blocks.ts";
 import type { CompiledModel } from "./compiled.ts";
-import { MOST_SCOUTED, SCOUT_REACH, SCOUT_SWEEPS } from "./scouts.ts";
+import { MOST_SCOUTED, SCOUT_PROOFS, SCOUT_REACH, SCOUT_SWEEPS } from "./scouts.ts";
 import { Sweeper } from "./sweeper.ts";
 
 /** Makes the random stream with a name. */
@@ -92,6 +92,7 @@ export class GibbsChain implements Chain {
   private scout(side: number): number[] {
     const { model, index } = this;
     const sweeper = new Sweeper(model, this.streams(`scout ${index} ${side}`));
+    sweeper.mostProofs = SCOUT_PROOFS;
     try {
       sweeper.start(this.streams(`scout start ${index}`), { side, reach: SCOUT_REACH }, 1);
       for (let i = 0; i < SCOUT_SWEEPS; i++) sweeper.sweep();

@@ -5,6 +5,8 @@ import type { Run } from "../run/run.ts";
 
 export const SCOUT_SWEEPS = 30;
 export const SCOUT_REACH = 30;
+/** A scout gives up where a draw needs the prover more often than this. */
+export const SCOUT_PROOFS = 20;
 /** In larger models a few sweeps settle too little to be worth their time. */
 export const MOST_SCOUTED = 200;
 /** A scout counts if its log density is at most this far below that of the lowest chain. */

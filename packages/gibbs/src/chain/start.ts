@@ -2,20 +2,23 @@ import { type Expr, evaluator, type Random } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
 import { unboundedCoordinate } from "../updates/coordinates.ts";
 import type { Cell } from "../updates/update.ts";
+import type { CompiledModel } from "./compiled.ts";
 
 /** A prior whose middle half is wider than this, on the real line or on a log scale, says nothing about where to start. */
 const VAGUE = { plain: 40, log: 4 };
 const PRIOR_DRAWS = 7;
+/** A negative log density that no formula overflows to reach. */
+const TAME_DEPTH = 1e9;
 
 export interface Dispersal {
-  /** 1 or -1. Two starts with equal random numbers and opposite sides mirror each other. */
+  /** From -1 to 1. Two starts with equal random numbers and opposite sides mirror each other. */
   readonly side: number;
   /** How far from 0 a parameter with a vague prior on the real line may start. */
   readonly reach: number;
 }
 
 /** Gives a parameter a starting value: out in its prior if that is informative, and of moderate size otherwise. */
-export function startParameter(
+function startParameter(
   { prior }: Parameter,
   cell: Cell,
   values: Float64Array,
@@ -46,4 +49,24 @@ export function startParameter(
   const inside =
     high - low < Infinity ? low + (high - low) * (0.5 + 0.4 * offset) : low > -Infinity ? low + 1 : high - 1;
   if (Number.isFinite(inside)) cell.write(values, inside);
+}
+
+/**
+ * Gives every parameter a starting value. The values are drawn in towards their centres while the density is so low
+ * that the first conditionals would overflow, as `exp(slope * year)` does.
+ */
+export function scatter(model: CompiledModel, values: Float64Array, random: Random, dispersal: Dispersal): void {
+  const state = random.state.slice();
+  const depthAt = (share: number): number => {
+    random.state.set(state);
+    const scaled = { ...dispersal, side: dispersal.side * share };
+    for (const { parameter, cell } of model.singles)
+      startParameter(parameter, cell, values, model.addressOf, random, scaled);
+    return -model.logDensity(values);
+  };
+  if (depthAt(1) < TAME_DEPTH) return;
+  const limit = Math.max(TAME_DEPTH, 1e4 * depthAt(0));
+  let share = 1;
+  // If even the centre is impossible, only a start far from it can help.
+  while (!(depthAt(share) < limit) && limit < Infinity && share > 1e-9) share /= 4;
 }

@@ -1,17 +1,15 @@
 import { Drawer, MillinerError, type Random, withContext } from "@milliner/core";
 import type { Tick } from "../run/engine.ts";
-import { type Block, learnBlocks } from "../updates/blocks.ts";
+import type { Block } from "../updates/blocks.ts";
 import type { Update } from "../updates/update.ts";
 import type { ChainContext } from "../updates/variable.ts";
 import type { CompiledModel } from "./compiled.ts";
-import { type Dispersal, startParameter } from "./start.ts";
+import { type Dispersal, scatter } from "./start.ts";
+import { WarmUp } from "./warm-up.ts";
 
 const MOST_STARTS = 30;
-/** Directions are learnt from windows that double in length, each from at least and at most this many draws. */
-const SHORTEST_WINDOW = 24;
-const LONGEST_WINDOW = 512;
-/** An optional update whose hats have more pieces than this, on average, costs more than it gains. */
-const MOST_MEAN_PIECES = 150;
+/** The most uses of the prover in one draw. */
+const MOST_PROOFS = 5000;
 
 /** The state of one chain, and its sweeps. */
 export class Sweeper implements ChainContext {
@@ -19,11 +17,13 @@ export class Sweeper implements ChainContext {
   readonly random: Random;
   readonly drawer: Drawer;
   spreads: Float64Array;
+  work = 0;
+  mostProofs = MOST_PROOFS;
   /** The indices of the model's extras that are in use. */
   extras: readonly number[] = [];
   blocks: readonly Block[] = [];
   private readonly model: CompiledModel;
-  private updates: readonly Update[];
+  updates: readonly Update[];
 
   constructor(model: CompiledModel, random: Random) {
     this.model = model;
@@ -65,9 +65,7 @@ export class Sweeper implements ChainContext {
     for (let attempt = 0; attempt < tries; attempt++) {
       try {
         const reach = dispersal.reach * (attempt < 2 ? 1 : 2 ** ((attempt % 2 === 0 ? -1 : 1) * (attempt >> 2)));
-        for (const { parameter, cell } of this.model.singles) {
-          startParameter(parameter, cell, this.values, this.model.addressOf, random, { ...dispersal, reach });
-        }
+        scatter(this.model, this.values, random, { ...dispersal, reach });
         this.spreads.fill(Number.NaN);
         this.sweep();
         return;
@@ -75,74 +73,14 @@ export class Sweeper implements ChainContext {
         if (!(error instanceof MillinerError)) throw error;
         first ??= error;
         // An improper conditional is seldom the start's fault.
-        if (attempt >= 2 && error.code.startsWith("UNBOUNDED")) break;
+        if (attempt >= 2 && error.code !== "ZERO_DENSITY" && error.code !== "NAN_DENSITY") break;
       }
     }
     throw first;
   }
 
-  /** Runs the warm-up, in which it learns directions and weeds out the optional updates. `between` runs before each sweep. */
+  /** Runs the warm-up. `between` runs before each sweep. It returns false if it was stopped. */
   adapt(sweeps: number, tick: Tick, between?: () => void): boolean {
-    const { model } = this;
-    const ends = [sweeps];
-    while (ends[0] >= 2 * SHORTEST_WINDOW) ends.unshift(ends[0] >> 1);
-    // The last directions get a trial too, before they are frozen.
-    if (ends.length > 1) ends.splice(-1, 0, sweeps - Math.ceil(sweeps / 16));
-    if (sweeps > 0)
-      this.use(
-        model.extras.map((_, i) => i),
-        [],
-      );
-    let done = 0;
-    for (const end of ends) {
-      const length = end < sweeps ? Math.min(Math.floor(0.9 * (end - done)), LONGEST_WINDOW) : 0;
-      const history = model.coordinates.map(() => new Float64Array(length));
-      const step = Math.max(1, Math.floor((end - done) / (8 * LONGEST_WINDOW)));
-      let costs = new Float64Array(this.updates.length);
-      for (let tried = 1; done < end; done++, tried++) {
-        between?.();
-        this.sweep(model.singles.length);
-        if (!this.tryOptional(costs, tried)) [costs, tried] = [new Float64Array(this.updates.length), 0];
-        const back = (end - 1 - done) / step;
-        if (back < length && Number.isInteger(back)) {
-          for (let i = 0; i < history.length; i++)
-            history[i][length - 1 - back] = model.coordinates[i].read(this.values);
-        }
-        if (!tick()) return false;
-      }
-      if (length > 0)
-        this.use(
-          this.extras,
-          learnBlocks(history, this.blocks, (i) => model.neighboursOf(i)),
-        );
-    }
-    return true;
-  }
-
-  /** Runs the optional updates. If one is refused or too costly it is dropped, and the result is false. */
-  private tryOptional(costs: Float64Array, tried: number): boolean {
-    const { singles, factory } = this.model;
-    const envelope = factory.envelopes.continuous;
-    for (let slot = singles.length; slot < this.updates.length; slot++) {
-      try {
-        envelope.count = 0;
-        this.updates[slot].run(this, slot);
-        costs[slot] += envelope.count;
-      } catch (error) {
-        if (!(error instanceof MillinerError) || error.code === "HAT_VIOLATED")
-          throw withContext(error, `In ${this.updates[slot].subject}`);
-        costs[slot] = Infinity;
-      }
-      if (costs[slot] <= MOST_MEAN_PIECES * (tried + 8)) continue;
-      let place = singles.length;
-      const extras = this.extras.filter(() => place++ !== slot);
-      const blocks = this.blocks.filter(({ members }) => {
-        place += members.length;
-        return slot >= place || slot < place - members.length;
-      });
-      this.use(extras, blocks);
-      return false;
-    }
-    return true;
+    return new WarmUp(this.model, this).run(sweeps, tick, between);
   }
 }

@@ -79,16 +79,23 @@ function blockOf(series: readonly Series[], members: readonly number[]): Block[]
   return [{ members, axes }];
 }
 
-/** `history` holds the draws of each coordinate, and is overwritten. Neighbours are coordinates that share a term. */
-export function learnBlocks(
-  history: readonly Float64Array[],
-  present: readonly Block[],
-  neighboursOf: (i: number) => Iterable<number>,
-): Block[] {
-  const series = history.map(standardised);
-  const inBlocks = new Set(present.flatMap(({ members }) => members));
-  const isCandidate = ({ unit, sd }: Series, i: number): boolean =>
-    sd > 0 && sd < Infinity && (inBlocks.has(i) || dot(unit, unit, 1) > SLOW);
-  const candidates = new Set(series.flatMap((each, i) => (isCandidate(each, i) ? [i] : [])));
-  return clusters(series, candidates, neighboursOf).flatMap((members) => blockOf(series, members));
+/** A stretch of warm-up. */
+export class Window {
+  private readonly series: readonly Series[];
+  private readonly candidates: readonly number[];
+
+  /** `history` holds the draws of each coordinate, and is overwritten. `present` are the blocks that were in use. */
+  constructor(history: readonly Float64Array[], present: readonly Block[]) {
+    const inBlocks = new Set(present.flatMap(({ members }) => members));
+    const isCandidate = ({ unit, sd }: Series, i: number): boolean =>
+      sd > 0 && sd < Infinity && (inBlocks.has(i) || dot(unit, unit, 1) > SLOW);
+    this.series = history.map(standardised);
+    this.candidates = this.series.flatMap((each, i) => (isCandidate(each, i) ? [i] : []));
+  }
+
+  /** Neighbours are coordinates that share a term. */
+  blocks(neighboursOf: (i: number) => Iterable<number>, barred: ReadonlySet<number>): Block[] {
+    const candidates = new Set(this.candidates.filter((i) => !barred.has(i)));
+    return clusters(this.series, candidates, neighboursOf).flatMap((members) => blockOf(this.series, members));
+  }
 }

@@ -61,7 +61,7 @@ export class VariableFactory {
   readonly table: TermTable;
   private readonly useClosedForms: boolean;
   private readonly planners = new Map<string, Planner>();
-  readonly envelopes = { continuous: new Envelope(false), discrete: new Envelope(true) };
+  private readonly envelopes = { continuous: new Envelope(false), discrete: new Envelope(true) };
 
   constructor(table: TermTable, useClosedForms: boolean) {
     this.table = table;

@@ -20,6 +20,9 @@ const MOST_ENUMERATED = 256;
 /** The mean distance between two independent Gaussian draws is 1 / 0.886 standard deviations. */
 const SPREAD_PER_JUMP = 0.886;
 
+/** The prover takes about as long as this many pieces. */
+const PIECES_PER_PROOF = 100;
+
 /** What the updates of one chain read and write. */
 export interface ChainContext {
   readonly values: Float64Array;
@@ -27,6 +30,10 @@ export interface ChainContext {
   spreads: Float64Array;
   readonly random: Random;
   readonly drawer: Drawer;
+  /** The work of the last adaptive draw: its pieces, and its uses of the prover. */
+  work: number;
+  /** How many times one draw may use the prover. */
+  readonly mostProofs: number;
 }
 
 export type UpdateMethod = ClosedForm["name"] | "enumeration" | "gars";
@@ -90,9 +97,12 @@ export class Variable {
     );
   }
 
-  private drawAdaptively({ spreads, drawer }: ChainContext, slot: number, current: number): void {
+  private drawAdaptively(chain: ChainContext, slot: number, current: number): void {
+    const { spreads, drawer } = chain;
     const { gars, density, drawn } = this;
     const { segments } = density;
+    density.effort = 0;
+    density.mostEffort = chain.mostProofs * (Math.min(density.data.length, 200) + 1) + 40 * density.data.length;
     let k = 0;
     while (k < segments.length - 1 && current > segments[k].high) k++;
     const { chart } = segments[k];
@@ -105,6 +115,7 @@ export class Variable {
       spread = Number.NaN;
     }
     drawn.x = drawer.draw(gars);
+    chain.work = gars.envelope.count + (PIECES_PER_PROOF * density.effort) / (density.data.length + 1);
     const { anchor, sign } = gars.charts[drawer.frame];
     if (sign > 0 && anchor === 0) drawn.log = drawer.t;
     if (sign < 0 && anchor === 1) drawn.logComplement = drawer.t;
