@@ -49,12 +49,21 @@ export const ANYTHING: Growth = {
 };
 
 export function negate(a: Growth): Growth {
-  return { ...a, low: -a.high, high: -a.low, below: times(a.above, -1), above: times(a.below, -1), sign: -a.sign };
+  const { logBelow, logAbove } = a;
+  return {
+    low: -a.high,
+    high: -a.low,
+    below: times(a.above, -1),
+    above: times(a.below, -1),
+    sign: -a.sign,
+    logBelow,
+    logAbove,
+  };
 }
 
 const greater = (a: number, b: number): number => (b > a || Number.isNaN(a) ? b : a);
 const lesser = (a: number, b: number): number => (b < a || Number.isNaN(a) ? b : a);
-const isUsableBelow = (a: Line): boolean => a.start > -Infinity && a.slope > -Infinity;
+const isUsable = (a: Line, side: number): boolean => side * a.start > -Infinity && side * a.slope > -Infinity;
 
 export class GrowthRules {
   readonly reach: number;
@@ -78,31 +87,35 @@ export class GrowthRules {
 
   /** The better of two lower bounds. On a ray that is the one that wins in the end. */
   higher(a: Line, b: Line): Line {
-    let best = isUsableBelow(a) ? a : isUsableBelow(b) ? b : NONE_BELOW;
-    if (best === a && isUsableBelow(b)) {
-      const bySlope = this.reach === Infinity && a.slope !== b.slope && Math.max(a.start, b.start) < Infinity;
-      if (bySlope ? b.slope > a.slope : this.focus(b) > this.focus(a)) best = b;
-    }
-    if (best.start < HUGE && best.slope < HUGE) return best;
-    if (best.start === Infinity && best.slope === 0) return best;
-    return { start: Math.min(best.start, HUGE), slope: Math.min(best.slope, HUGE) };
+    return this.better(a, b, 1);
   }
 
   lower(a: Line, b: Line): Line {
-    return times(this.higher(times(a, -1), times(b, -1)), -1);
+    return this.better(a, b, -1);
+  }
+
+  /** `side` is 1 for lower bounds and -1 for upper bounds. */
+  private better(a: Line, b: Line, side: number): Line {
+    let best = isUsable(a, side) ? a : isUsable(b, side) ? b : side > 0 ? NONE_BELOW : NONE_ABOVE;
+    if (best === a && isUsable(b, side)) {
+      const bySlope = this.reach === Infinity && a.slope !== b.slope && Number.isFinite(a.start + b.start);
+      if (side * (bySlope ? b.slope - a.slope : this.focus(b) - this.focus(a)) > 0) best = b;
+    }
+    const [start, slope] = [side * best.start, side * best.slope];
+    if ((start <= HUGE && slope <= HUGE) || (start === Infinity && slope === 0)) return best;
+    return { start: side * Math.min(start, HUGE), slope: side * Math.min(slope, HUGE) };
   }
 
   /** Fills in what each kind of bound implies for the others. Missing and NaN bounds count as unknown. */
   complete(known: Partial<Growth>): Growth {
-    const g = { ...ANYTHING, ...known };
-    let below = this.higher(g.below, NONE_BELOW);
-    let above = this.lower(g.above, NONE_ABOVE);
-    let logBelow = this.higher(g.logBelow, NONE_BELOW);
-    let logAbove = this.lower(g.logAbove, NONE_ABOVE);
+    let below = this.higher(known.below ?? NONE_BELOW, NONE_BELOW);
+    let above = this.lower(known.above ?? NONE_ABOVE, NONE_ABOVE);
+    let logBelow = this.higher(known.logBelow ?? NONE_BELOW, NONE_BELOW);
+    let logAbove = this.lower(known.logAbove ?? NONE_ABOVE, NONE_ABOVE);
     const largest = Math.exp(this.most(logAbove));
-    let low = greater(greater(-largest, g.low), this.least(below));
-    let high = lesser(lesser(largest, g.high), this.most(above));
-    const sign = g.sign || (low >= 0 ? 1 : high <= 0 ? -1 : 0);
+    let low = greater(greater(-largest, known.low ?? -Infinity), this.least(below));
+    let high = lesser(lesser(largest, known.high ?? Infinity), this.most(above));
+    const sign = known.sign || (low >= 0 ? 1 : high <= 0 ? -1 : 0);
     if (sign !== 0) {
       // exp(p + q s) >= exp(p) (1 + q s)
       const size = Math.min(Math.exp(logBelow.start), HUGE);
@@ -139,30 +152,22 @@ export class GrowthRules {
   }
 
   add(a: Growth, b: Growth): Growth {
-    const sum = {
-      low: a.low + b.low,
-      high: a.high + b.high,
-      below: plus(a.below, b.below),
-      above: plus(a.above, b.above),
-    };
+    let sign = a.sign === b.sign ? a.sign : 0;
+    let logBelow = sign === 0 ? NONE_BELOW : this.softBelow(a.logBelow, b.logBelow);
     let logAbove = this.softAbove(a.logAbove, b.logAbove);
-    if (a.sign !== 0 && a.sign === b.sign) {
-      return this.complete({ ...sum, sign: a.sign, logBelow: this.softBelow(a.logBelow, b.logBelow), logAbove });
-    }
-    for (const [large, small] of [
-      [a, b],
-      [b, a],
-    ]) {
-      const ratio = this.most(plus(small.logAbove, times(large.logBelow, -1)));
-      if (!(ratio < -1e-12)) continue;
+    const large = this.focus(a.logBelow) > this.focus(b.logBelow) ? a : b;
+    const small = large === a ? b : a;
+    const ratio = this.most(plus(small.logAbove, times(large.logBelow, -1)));
+    if (sign === 0 && ratio < -1e-12) {
       if (large.sign * small.sign < 0) {
         const cancelled = Math.exp(this.least(plus(small.logBelow, times(large.logAbove, -1))));
         logAbove = plus(large.logAbove, flat(Math.log1p(-cancelled) || 0));
       }
-      const logBelow = plus(large.logBelow, flat(Math.log(-Math.expm1(ratio))));
-      return this.complete({ ...sum, sign: large.sign, logBelow, logAbove });
+      sign = large.sign;
+      logBelow = plus(large.logBelow, flat(Math.log(-Math.expm1(ratio))));
     }
-    return this.complete({ ...sum, logAbove });
+    const [below, above] = [plus(a.below, b.below), plus(a.above, b.above)];
+    return this.complete({ low: a.low + b.low, high: a.high + b.high, below, above, sign, logBelow, logAbove });
   }
 
   multiply(a: Growth, b: Growth): Growth {
@@ -182,14 +187,14 @@ export class GrowthRules {
       if (Number.isFinite(most)) above = this.lower(above, times(most < 0 ? z.below : z.above, most));
     }
     const [low, high] = productRange(a.low, a.high, b.low, b.high);
-    const logs = { logBelow: plus(a.logBelow, b.logBelow), logAbove: plus(a.logAbove, b.logAbove) };
     return this.complete({
       low: Math.min(low, HUGE),
       high: Math.max(high, -HUGE),
       below,
       above,
       sign: a.sign * b.sign,
-      ...logs,
+      logBelow: plus(a.logBelow, b.logBelow),
+      logAbove: plus(a.logAbove, b.logAbove),
     });
   }
 
@@ -211,6 +216,24 @@ export class GrowthRules {
       sign: a.sign === b.sign ? a.sign : 0,
       logBelow: under(a.logBelow, b.logBelow),
       logAbove: over(a.logAbove, b.logAbove),
+    });
+  }
+
+  larger(a: Growth, b: Growth): Growth {
+    const either = this.hull(a, b);
+    return this.between(this.between(either, a, either), b, either);
+  }
+
+  /** Joins two things that are known of one quantity. */
+  both(a: Growth, b: Growth): Growth {
+    return this.complete({
+      low: greater(a.low, b.low),
+      high: lesser(a.high, b.high),
+      below: this.higher(a.below, b.below),
+      above: this.lower(a.above, b.above),
+      sign: b.sign || a.sign,
+      logBelow: this.higher(a.logBelow, b.logBelow),
+      logAbove: this.lower(a.logAbove, b.logAbove),
     });
   }
 

@@ -117,29 +117,32 @@ export class Prover {
 
   private combined(node: Expr, a: Growth, b: Growth): Growth {
     const { rules } = this;
-    const larger = (p: Growth, q: Growth): Growth => {
-      const either = rules.hull(p, q);
-      return rules.between(rules.between(either, p, either), q, either);
-    };
-    const combine: Record<Exclude<Combinator, "select">, () => Growth> = {
-      add: () => rules.add(a, b),
-      sub: () => rules.add(a, negate(b)),
-      neg: () => negate(a),
-      mul: () => rules.multiply(a, b),
-      div: () => rules.multiply(a, this.growth(cached(rewrites, node, () => [[pow(node.args[1], -1)]])[0][0])),
-      max: () => larger(a, b),
-      min: () => negate(larger(negate(a), negate(b))),
-      logAddExp: () => {
+    switch (node.op as Exclude<Combinator, "select">) {
+      case "add":
+        return rules.add(a, b);
+      case "sub":
+        return rules.add(a, negate(b));
+      case "neg":
+        return negate(a);
+      case "mul":
+        return rules.multiply(a, b);
+      case "div":
+        return rules.multiply(a, this.growth(cached(rewrites, node, () => [[pow(node.args[1], -1)]])[0][0]));
+      case "max":
+        return rules.larger(a, b);
+      case "min":
+        return negate(rules.larger(negate(a), negate(b)));
+      case "logAddExp": {
         const soft = rules.complete({
           below: rules.softBelow(a.below, b.below),
           above: rules.softAbove(a.above, b.above),
         });
-        const hard = larger(a, b);
+        const hard = rules.larger(a, b);
         return rules.between(soft, hard, rules.add(hard, exactly(Math.LN2)));
-      },
-      wall: () => (a.low >= 0 ? exactly(0) : a.high < 0 ? exactly(Infinity) : rules.complete({ low: 0 })),
-    };
-    return combine[node.op as keyof typeof combine]();
+      }
+      case "wall":
+        return a.low >= 0 ? exactly(0) : a.high < 0 ? exactly(Infinity) : rules.complete({ low: 0 });
+    }
   }
 
   private applied(node: Expr, facts: Facts, z: Growth, k: number): Growth {
@@ -150,17 +153,18 @@ export class Prover {
     if (z.low < from) this.inDoubt = true;
     const at = (value: number): number => operation.value(value, k, 0, 0);
     const [low, high] = functionRange(facts, at, z.low, z.high);
-    const lines =
+    const lines: Partial<Growth> =
       facts.curvature === "mixed" ? {} : this.tangentAndChord(facts, at, (value) => slopeOf(node)(value, k), z);
-    let found = rules.complete({ low: Math.min(low, HUGE), high: Math.max(high, -HUGE), ...lines });
+    let found = rules.complete({
+      low: Math.min(low, HUGE),
+      high: Math.max(high, -HUGE),
+      below: lines.below,
+      above: lines.above,
+    });
     const bySize = this.bySize(node, z, k);
     if (bySize) {
       const other = rules.complete(bySize);
-      const logs = {
-        logBelow: rules.higher(found.logBelow, other.logBelow),
-        logAbove: rules.lower(found.logAbove, other.logAbove),
-      };
-      found = rules.between({ ...found, ...logs }, other, other);
+      found = rules.both(found, other);
     }
     const pairs = cached(
       rewrites,
@@ -238,7 +242,12 @@ export class Prover {
     const { rules, stretch, variable } = this;
     if (stretch.reach < Infinity || this.integrations >= 2 || node.args.length === 0 || this.isBoxed(node))
       return found;
-    if (!(found.low > -Infinity && found.high < Infinity) || node.op === "mul" || node.op === "power") return found;
+    if (
+      !(found.low > -Infinity && found.low <= 0 && found.high >= 0 && found.high < Infinity) ||
+      node.op === "mul" ||
+      node.op === "power"
+    )
+      return found;
     const limit = evaluator((leaf) => (leaf === variable ? stretch.direction * Infinity : this.rangeOf(leaf)[0]))(node);
     if (limit !== 0) return found;
     const isContinuous = (): boolean => nodesOf([node]).every((each) => each.op !== "select" && each.op !== "wall");
@@ -256,6 +265,6 @@ export class Prover {
       logBelow: integral(rate.logBelow),
       logAbove: integral(rate.logAbove),
     });
-    return rules.between(found, other, other);
+    return rules.both(found, other);
   }
 }

@@ -65,7 +65,7 @@ function boundRay(density: Density, p: Float64Array, at: number): void {
 
 /** The prover is slow on many rows, so there the kernels get more chances first. */
 function triesBeforeProof({ data }: Density): number {
-  return data.length > 16 ? 4 * QUICK_TRIES : QUICK_TRIES;
+  return data.length > 16 ? 8 : 4;
 }
 
 function proveRay(density: Density, p: Float64Array, at: number): boolean {

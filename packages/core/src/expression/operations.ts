@@ -31,6 +31,8 @@ export interface Operation {
   readonly brackets?: (z: Expr, k: Expr) => [Operand, Operand][];
   /** The same function in other operations, for when its setting `k` varies too. */
   readonly expand?: (z: Expr, k: Expr) => Expr;
+  /** The same function with its pole at 0 written as a log, which is linear where `z` is an exponential. */
+  readonly withoutPole?: (z: Expr, k: Expr) => Expr;
 }
 
 const always = (facts: Facts) => (): Facts => facts;
@@ -197,6 +199,7 @@ export const OPERATIONS: Record<Combinator, Operation> &
     value: special.logGamma,
     partials: (_, z) => [f.digamma(z)],
     facts: always({ trend: "valley", curvature: "convex", turn: 1.4616321449683622, from: 0 }),
+    withoutPole: (z) => f.logGamma(z.add(1)).sub(f.log(z)),
     // Stirling's series alternates about the value. Near 0, -0.1215 < logGamma(1 + z) <= z².
     brackets: (z) => [
       [stirling(z), stirling(z).add(f.div(1 / 12, z))],
@@ -212,6 +215,11 @@ export const OPERATIONS: Record<Combinator, Operation> &
       [k.mul(f.digamma(z)), k.mul(f.digamma(z.add(k)))],
       exactly(f.logGamma(z.add(k)).sub(f.logGamma(z))),
     ],
+    withoutPole: (z, k) =>
+      f
+        .logGammaRatio(z.add(1), k)
+        .add(f.log(z))
+        .sub(f.log(z.add(k))),
     expand: (z, k) => f.logGamma(z.add(k)).sub(f.logGamma(z)),
   },
   digamma: {

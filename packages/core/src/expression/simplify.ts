@@ -66,8 +66,9 @@ export class Simplifier {
         const switched =
           node.op === "select" && (this.varies(a) || this.varies(b) ? this.decided(node) : this.switched(node));
         if (switched) return switched;
-        const { expand } = operationOf(node);
+        const { expand, withoutPole } = operationOf(node);
         if (expand && this.varies(b)) return this.form(expand(a, b));
+        if (withoutPole && monomialOf(this.form(a))?.atom.op === "exp") return this.form(withoutPole(a, b));
         return this.atom(
           withArgs(
             node,
