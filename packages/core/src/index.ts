@@ -9,6 +9,7 @@ export { type Chart, fromChart, type Segment, toChart } from "./density/chart.ts
 export { POINT_BOXES, POINT_T, POINT_VALUE } from "./density/charted.ts";
 export { Density } from "./density/density.ts";
 export { directPotential, variableOf, wallsOf } from "./density/direct.ts";
+export { CompiledPotential } from "./density/potential.ts";
 export { checker } from "./density/prepared.ts";
 export { cutOf, layBlindly, layPieces, splitPiece } from "./envelope/cuts.ts";
 export { type Counts, Drawer, hatAt, isUnder, pointOf, squeezeAt } from "./envelope/drawer.ts";

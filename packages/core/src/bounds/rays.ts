@@ -1,10 +1,10 @@
 // Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
 import { derivative } from "../expression/derivative.ts";
-import { constant, type Expr } from "../expression/expr.ts";
+import { constant, type Expr, same } from "../expression/expr.ts";
 import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
 import { type Facts, factsOf } from "../expression/operations.ts";
 import { memoized, substitute } from "../expression/walk.ts";
-import { branch, clamp, type Interval, intervals, isPoint, slopeAt, timesBySign, valueAt } from "./intervals.ts";
+import { branch, clamp, type Interval, intervals, isPoint, point, slopeAt, timesBySign, valueAt } from "./intervals.ts";
 import type { Scope } from "./scope.ts";
 
 /** `start + slope * s`, where `s` is the distance along the ray. An infinite start means that there is no bound. */
@@ -23,7 +23,11 @@ function added(a: Rays, b: Rays): Rays {
   return { below: ray((i) => a.below[i].add(b.below[i])), above: ray((i) => a.above[i].add(b.above[i])) };
 }
 
+/** Whether the formula is affine along the ray, and so finite. */
+const isExact = (z: Rays): boolean => same(z.below[0], z.above[0]) && same(z.below[1], z.above[1]);
+
 function scaled(z: Rays, k: Expr): Rays {
+  if (isExact(z)) return { below: ray((i) => k.mul(z.below[i])), above: ray((i) => k.mul(z.below[i])) };
   return {
     below: ray((i) => timesBySign(k, z.above[i], z.below[i])),
     above: ray((i) => timesBySign(k, z.below[i], z.above[i])),
@@ -37,24 +41,28 @@ function maximum(a: Rays, b: Rays, combine: (p: Expr, q: Expr) => Expr): Rays {
   };
 }
 
-/** The tangent at the start of the ray on one side, and the plain range on the other. */
-function curved(node: Expr, facts: Facts, z: Rays, zRange: Interval, range: Interval): Rays {
+/** The tangent where `z` comes nearest to the function's extreme, or the level `limit` if that is infinitely far. */
+function nearestTangent(node: Expr, facts: Facts, z: Rays, zRange: Interval, limit: Expr): Ray {
   const convex = facts.curvature === "convex";
   const [low, high] = [max(z.below[0], zRange.min), min(z.above[0], zRange.max)];
   const nearest =
     facts.trend === "valley" ? clamp(facts.turn ?? 0, low, high) : (facts.trend === "rising") === convex ? low : high;
-  const from = level({ min: nearest.neg(), max: nearest.neg() });
-  const value = valueAt(node, nearest);
-  const tangent = added(scaled(added(z, from), slopeAt(node, nearest)), level({ min: value, max: value }));
-  // Where z has no bound on the side that matters, there is no tangent.
-  const orLevel = (found: Ray, end: Expr): Ray =>
-    ray((i) => select(-Infinity, nearest, select(nearest, Infinity, found[i], i ? 0 : end), i ? 0 : end));
-  if (!convex) return { below: level(range).below, above: orLevel(tangent.above, range.max) };
-  const below = orLevel(tangent.below, range.min);
-  if (facts.steepest === undefined) return { below, above: level(range).above };
+  const moved = scaled(added(z, level(point(nearest.neg()))), slopeAt(node, nearest));
+  const found = added(moved, level(point(valueAt(node, nearest))))[convex ? "below" : "above"];
+  return ray((i) => select(abs(nearest), Infinity, found[i], i === 0 ? limit : 0));
+}
+
+/** The tangent at the start of the ray on one side, and the plain range on the other. */
+function curved(node: Expr, facts: Facts, z: Rays, zRange: Interval, range: Interval): Rays {
+  const convex = facts.curvature === "convex";
+  const tangent: Ray = isExact(z)
+    ? [valueAt(node, z.below[0]), slopeAt(node, z.below[0]).mul(z.below[1])]
+    : nearestTangent(node, facts, z, zRange, convex ? range.min : range.max);
+  if (!convex) return { below: level(range).below, above: tangent };
+  if (facts.steepest === undefined) return { below: tangent, above: level(range).above };
   const rising = facts.trend === "rising";
   const start = rising ? valueAt(node, z.above[0]) : max(valueAt(node, z.below[0]), valueAt(node, z.above[0]));
-  return { below, above: [start, max(z.above[1], rising ? 0 : max(z.below[1].neg(), 0)).mul(facts.steepest)] };
+  return { below: tangent, above: [start, max(z.above[1], rising ? 0 : max(z.below[1].neg(), 0)).mul(facts.steepest)] };
 }
 
 export interface RayBounds {

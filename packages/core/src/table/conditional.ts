@@ -30,6 +30,8 @@ export class Conditional {
   readonly blocks: readonly Block[];
   readonly data: Float64Array;
   readonly rows: Int32Array;
+  /** The places of the scalars that `load` can change. */
+  readonly changing: readonly number[];
   private readonly passes: readonly Pass[];
   /** The weights that passes add to, and their parts that never change. */
   private readonly resets: Int32Array;
@@ -49,10 +51,13 @@ export class Conditional {
     for (const { run, table } of passesOf(instances, destinations, "once"))
       run(values, table, 0, table.length, this.data);
     this.passes = passesOf(instances, destinations, "always");
-    const resets = new Set<number>();
+    const [resets, changing] = [new Set<number>(), new Set<number>()];
     for (const [i, { contribution }] of instances.entries()) {
       for (const place of contribution.always?.added ?? []) resets.add(destinations[i] + place);
+      if (destinations[i] >= this.potential.form.scalars.length) continue;
+      for (const place of contribution.always?.written ?? []) changing.add(destinations[i] + place);
     }
+    this.changing = [...changing];
     this.resets = Int32Array.from(resets);
     this.bases = Float64Array.from(resets, (address) => this.data[address]);
   }

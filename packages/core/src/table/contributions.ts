@@ -32,6 +32,8 @@ export interface Gatherer {
   readonly run: Gather;
   /** The places in a row that it adds to. */
   readonly added: readonly number[];
+  /** All the places that it writes. */
+  readonly written: readonly number[];
 }
 
 export interface Contribution {
@@ -171,5 +173,6 @@ function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula
     sources: inputs.map((input) => sourceOf(row, input)),
     run: compileGather({ inputs, added, assigned: outputs.filter(([place]) => place >= weightCount) }),
     added: added.map(([place]) => place),
+    written: outputs.map(([place]) => place),
   };
 }

@@ -2,6 +2,7 @@ import { FREE_FIELD, MillinerError, Random } from "@milliner/core";
 import type { Chain, ChainState, Tick } from "../run/engine.ts";
 import { damagedSave } from "../run/saved.ts";
 import type { Block } from "../updates/blocks.ts";
+import { CacheSurvey, cachesOf, SWEEPS_BEFORE_CACHING } from "./caching.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { MOST_SCOUTED, SCOUT_PROOFS, SCOUT_REACH, SCOUT_SWEEPS } from "./scouts.ts";
 import { Sweeper } from "./sweeper.ts";
@@ -20,6 +21,9 @@ export class GibbsChain implements Chain {
   protected readonly streams: Streams;
   protected readonly index: number;
   private scouts: Float64Array = new Float64Array(0);
+  private cells: Float64Array = new Float64Array(0);
+  /** Since the warm-up. */
+  private sweeps = 0;
 
   constructor(model: CompiledModel, streams: Streams, index: number) {
     this.model = model;
@@ -34,12 +38,18 @@ export class GibbsChain implements Chain {
     sweeper.start(this.streams(`start ${pair}`), { side: index % 2 === 0 ? 1 : -1, reach: pair % 2 === 0 ? 2 : 6 });
     if (this.model.singles.length <= MOST_SCOUTED && sweeps >= SCOUT_SWEEPS)
       this.scouts = Float64Array.from([1, -1].flatMap((side) => this.scout(side)));
-    const isFinished = sweeper.adapt(sweeps, tick);
+    const survey = new CacheSurvey(this.model, sweeps);
+    const isFinished = sweeper.adapt(sweeps, () => {
+      survey.watch();
+      return tick();
+    });
+    this.cells = survey.result();
     Object.assign(sweeper.drawer.counts, { proposals: 0, accepted: 0 });
     return isFinished;
   }
 
   sweep(): void {
+    if (this.sweeps++ === SWEEPS_BEFORE_CACHING) this.sweeper.caches = cachesOf(this.model, this.cells);
     this.sweeper.sweep();
   }
 
@@ -48,25 +58,27 @@ export class GibbsChain implements Chain {
   }
 
   save(): ChainState {
-    const { values, random, spreads, extras, blocks, drawer } = this.sweeper;
+    const { values, random, guesses, extras, blocks, drawer } = this.sweeper;
     return {
       parameters: Float64Array.from(
         this.model.singles.flatMap(({ cell }) => [...values.subarray(cell.address, cell.address + FREE_FIELD)]),
       ),
       logDensity: Float64Array.of(this.model.logDensity(values)),
       random: Float64Array.from(random.state),
-      counts: Float64Array.of(drawer.counts.proposals, drawer.counts.accepted),
-      spreads: spreads.slice(),
+      counts: Float64Array.of(drawer.counts.proposals, drawer.counts.accepted, this.sweeps),
+      guesses: guesses.slice(),
       extras: Float64Array.from(extras),
       blocks: Float64Array.from(blocks.flatMap(({ members, axes }) => [members.length, ...members, ...axes])),
       scouts: this.scouts,
+      cells: this.cells,
     };
   }
 
   restore(state: ChainState): this {
     const { sweeper, model } = this;
-    const { parameters, logDensity, random, counts, spreads, extras, blocks, scouts } = state;
-    if (!(logDensity && counts && spreads && extras && blocks && scouts) || random?.length !== 4) throw damagedSave();
+    const { parameters, logDensity, random, counts, guesses, extras, blocks, scouts, cells } = state;
+    if (!(logDensity && counts && guesses && extras && blocks && scouts && cells) || random?.length !== 4)
+      throw damagedSave();
     for (const [i, { cell }] of model.singles.entries()) {
       sweeper.values.set(parameters?.subarray(i * FREE_FIELD, (i + 1) * FREE_FIELD) ?? [], cell.address);
     }
@@ -81,10 +93,13 @@ export class GibbsChain implements Chain {
       [...extras].filter((i) => model.extras[i]),
       blocksIn(blocks, model.coordinates.length),
     );
-    if (spreads.length === sweeper.spreads.length) sweeper.spreads.set(spreads);
+    if (guesses.length === sweeper.guesses.length) sweeper.guesses.set(guesses);
     sweeper.random.state.set(random);
     Object.assign(sweeper.drawer.counts, { proposals: counts[0], accepted: counts[1] });
     this.scouts = scouts;
+    this.cells = cells;
+    this.sweeps = counts[2];
+    if (this.sweeps > SWEEPS_BEFORE_CACHING) sweeper.caches = cachesOf(model, cells);
     return this;
   }
 

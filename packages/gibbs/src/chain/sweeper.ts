@@ -1,6 +1,8 @@
 import { Drawer, MillinerError, type Random, withContext } from "@milliner/core";
 import type { Tick } from "../run/engine.ts";
 import type { Block } from "../updates/blocks.ts";
+import { GUESS_LENGTH } from "../updates/guess.ts";
+import type { HatCache } from "../updates/hat-cache.ts";
 import type { Update } from "../updates/update.ts";
 import type { ChainContext } from "../updates/variable.ts";
 import type { CompiledModel } from "./compiled.ts";
@@ -16,7 +18,8 @@ export class Sweeper implements ChainContext {
   readonly values: Float64Array;
   readonly random: Random;
   readonly drawer: Drawer;
-  spreads: Float64Array;
+  guesses: Float64Array;
+  caches: readonly (HatCache | undefined)[] = [];
   work = 0;
   mostProofs = MOST_PROOFS;
   /** The indices of the model's extras that are in use. */
@@ -31,7 +34,7 @@ export class Sweeper implements ChainContext {
     this.values = model.joint.table.values.slice();
     this.drawer = new Drawer(random);
     this.updates = model.singles;
-    this.spreads = new Float64Array(model.singles.length).fill(Number.NaN);
+    this.guesses = new Float64Array(model.singles.length * GUESS_LENGTH).fill(Number.NaN);
   }
 
   /** Chooses the optional updates. */
@@ -44,9 +47,9 @@ export class Sweeper implements ChainContext {
       ...extras.map((i) => model.extras[i]),
       ...blocks.flatMap((block) => model.directionsOf(block)),
     ];
-    const spreads = new Float64Array(this.updates.length).fill(Number.NaN);
-    spreads.set(this.spreads.subarray(0, model.singles.length));
-    this.spreads = spreads;
+    const guesses = new Float64Array(this.updates.length * GUESS_LENGTH).fill(Number.NaN);
+    guesses.set(this.guesses.subarray(0, model.singles.length * GUESS_LENGTH));
+    this.guesses = guesses;
   }
 
   sweep(count: number = this.updates.length): void {
@@ -66,7 +69,7 @@ export class Sweeper implements ChainContext {
       try {
         const reach = dispersal.reach * (attempt < 2 ? 1 : 2 ** ((attempt % 2 === 0 ? -1 : 1) * (attempt >> 2)));
         scatter(this.model, this.values, random, { ...dispersal, reach });
-        this.spreads.fill(Number.NaN);
+        this.guesses.fill(Number.NaN);
         this.sweep();
         return;
       } catch (error) {

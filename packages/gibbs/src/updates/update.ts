@@ -19,7 +19,7 @@ import { type ChainContext, Variable } from "./variable.ts";
 export interface Update {
   /** For messages. */
   readonly subject: string;
-  /** `slot` is its place among the chain's spreads. */
+  /** `slot` is its place among the chain's guesses. */
   run(chain: ChainContext, slot: number): void;
 }
 

@@ -1,4 +1,5 @@
 import {
+  type Chart,
   type Conditional,
   categoricalVariate,
   type Density,
@@ -10,15 +11,18 @@ import {
   POINT_T,
   POINT_VALUE,
   type Random,
+  STEP,
   toChart,
 } from "@milliner/core";
 import { type ClosedForm, closedFormOf, type Drawn } from "./closed-forms.ts";
+import { beginGuess, centreOf, cutsOf, GUESS_LENGTH, improveGuess, noteRejection, spreadOf } from "./guess.ts";
+import { HatCache, isCacheable } from "./hat-cache.ts";
 import { Limits } from "./limits.ts";
 
 /** A discrete variable with at most this many values has them all evaluated. */
 const MOST_ENUMERATED = 256;
-/** The mean distance between two independent Gaussian draws is 1 / 0.886 standard deviations. */
-const SPREAD_PER_JUMP = 0.886;
+/** A rough hat is left as it is for this many proposals. */
+const PLAIN_PROPOSALS = 3;
 
 /** The prover takes about as long as this many pieces. */
 const PIECES_PER_PROOF = 100;
@@ -26,8 +30,10 @@ const PIECES_PER_PROOF = 100;
 /** What the updates of one chain read and write. */
 export interface ChainContext {
   readonly values: Float64Array;
-  /** For each variable, the typical spread of its conditional in its chart, or NaN before its first draw. */
-  spreads: Float64Array;
+  /** What the chain has learnt of where each variable lies. */
+  guesses: Float64Array;
+  /** By slot, the caches of hats that are in use. */
+  readonly caches: readonly (HatCache | undefined)[];
   readonly random: Random;
   readonly drawer: Drawer;
   /** The work of the last adaptive draw: its pieces, and its uses of the prover. */
@@ -51,6 +57,7 @@ export class Variable {
   private readonly closedForm: ClosedForm | undefined;
   private readonly gars: Gars;
   private readonly limits: Limits | undefined;
+  private caches: Map<string, HatCache> | undefined;
   private points: Float64Array | undefined;
   private weights: Float64Array | undefined;
 
@@ -81,7 +88,36 @@ export class Variable {
     ) {
       chain.drawer.counts.proposals++;
       chain.drawer.counts.accepted++;
-    } else this.drawAdaptively(chain, slot, current);
+    } else if (!this.drawFromCache(chain, slot)) this.drawAdaptively(chain, slot, current);
+  }
+
+  /** The numbers through which the conditional last changed, if they are few enough for its hats to be cached. */
+  changingNumbers(): Float64Array | undefined {
+    const { conditional } = this;
+    if (this.method !== "gars" || this.limits || this.density.discrete || !isCacheable(conditional)) return undefined;
+    return Float64Array.from(conditional.changing, (address) => conditional.data[address]);
+  }
+
+  /** Chains that have cells of the same widths share their hats. */
+  cacheFor(widths: Float64Array): HatCache {
+    this.caches ??= new Map();
+    const cache = this.caches.get(widths.join()) ?? new HatCache(this.conditional, this.density, widths);
+    this.caches.set(widths.join(), cache);
+    return cache;
+  }
+
+  private drawFromCache({ caches, drawer, random }: ChainContext, slot: number): boolean {
+    const cache = slot < caches.length ? caches[slot] : undefined;
+    if (cache === undefined) return false;
+    this.drawn.x = cache.draw(drawer, random);
+    if (Number.isNaN(this.drawn.x)) return false;
+    this.keepLog(cache.density.potential.charts[drawer.frame], drawer.t);
+    return true;
+  }
+
+  private keepLog({ anchor, sign }: Chart, t: number): void {
+    if (sign > 0 && anchor === 0) this.drawn.log = t;
+    if (sign < 0 && anchor === 1) this.drawn.logComplement = t;
   }
 
   private confine(): void {
@@ -98,34 +134,45 @@ export class Variable {
   }
 
   private drawAdaptively(chain: ChainContext, slot: number, current: number): void {
-    const { spreads, drawer } = chain;
+    const { guesses, drawer } = chain;
     const { gars, density, drawn } = this;
     const { segments } = density;
+    const at = slot * GUESS_LENGTH;
     density.effort = 0;
     density.mostEffort = chain.mostProofs * (Math.min(density.data.length, 200) + 1) + 40 * density.data.length;
     let k = 0;
     while (k < segments.length - 1 && current > segments[k].high) k++;
-    const { chart } = segments[k];
-    let from = toChart(gars.charts[chart], current);
-    let spread = spreads[slot];
-    if (spread > 0 && from - from === 0) gars.startNear(k, from, spread);
-    else {
+    const frame = segments[k].chart;
+    const chart = gars.charts[frame];
+    const before = toChart(chart, current);
+    const leastSpread = density.discrete ? 1 : 1e-13 * Math.abs(before) + 1e-300;
+    if (spreadOf(guesses, at) > 0 && before - before === 0) {
+      const centre = centreOf(guesses, at, before);
+      gars.startNear(k, centre, spreadOf(guesses, at), cutsOf(guesses, at));
+      drawn.x = this.drawFromRoughHat(chain, at, centre);
+      const after = drawer.frame === frame ? drawer.t : toChart(chart, drawn.x);
+      if (after - after === 0) improveGuess(guesses, at, before, centre, after, leastSpread);
+    } else {
       gars.start();
-      from = toChart(gars.charts[chart], drawer.draw(gars));
-      spread = Number.NaN;
+      const first = toChart(chart, drawer.draw(gars));
+      drawn.x = drawer.draw(gars);
+      if (Number.isFinite(first + toChart(chart, drawn.x)))
+        beginGuess(guesses, at, first, toChart(chart, drawn.x), leastSpread);
     }
-    drawn.x = drawer.draw(gars);
     chain.work = gars.envelope.count + (PIECES_PER_PROOF * density.effort) / (density.data.length + 1);
-    const { anchor, sign } = gars.charts[drawer.frame];
-    if (sign > 0 && anchor === 0) drawn.log = drawer.t;
-    if (sign < 0 && anchor === 1) drawn.logComplement = drawer.t;
-    const jump =
-      Math.abs((drawer.frame === chart ? drawer.t : toChart(gars.charts[chart], drawn.x)) - from) * SPREAD_PER_JUMP;
-    if (!(jump < Infinity)) return;
-    // A jump far beyond the spread is the chain finding its way, and says little about the spread.
-    const learnt =
-      spread > 0 ? (jump < spread / 64 ? 0.7 * spread : 0.9 * spread + 0.1 * Math.min(jump, 8 * spread)) : jump;
-    spreads[slot] = Math.max(learnt, density.discrete ? 1 : 1e-13 * Math.abs(from), 1e-300);
+    this.keepLog(gars.charts[drawer.frame], drawer.t);
+  }
+
+  /** For one draw, proposing again is cheaper than improving the hat, until rejections show that it is very loose. */
+  private drawFromRoughHat({ drawer, random, guesses }: ChainContext, at: number, centre: number): number {
+    const { gars } = this;
+    for (let i = 0; i < PLAIN_PROPOSALS; i++) {
+      const piece = gars.envelope.select(random.uniform());
+      if (drawer.attempt(gars, piece, false)) return gars.toX(drawer.frame, drawer.t);
+      const step = gars.envelope.pieces[piece + STEP];
+      noteRejection(guesses, at, step === 0 ? 0 : drawer.t - centre);
+    }
+    return drawer.draw(gars);
   }
 
   private enumerate(random: Random): boolean {
