@@ -62,11 +62,12 @@ export function interpretKernel({ scalars, loops, stride, inputs, outputs }: Pro
   };
 }
 
-export function interpretGather({ inputs, assigned, added }: GatherProgram): Gather {
+export function interpretGather({ shared = [], inputs, assigned, added }: GatherProgram): Gather {
   const tape = new Tape([...assigned, ...added].map(([, output]) => output));
   const places = inputs.map((input) => tape.placeOf(input));
   return (values, table, from, to, data) => {
-    for (let at = from; at < to; at += inputs.length + 1) {
+    for (let j = 0; j < shared.length; j++) tape.registers[tape.placeOf(shared[j])] = values[table[from + j]];
+    for (let at = from + shared.length; at < to; at += inputs.length + 1) {
       for (let j = 0; j < places.length; j++) tape.registers[places[j]] = values[table[at + j + 1]];
       tape.run();
       for (const [i, output] of assigned) data[table[at] + i] = tape.registers[tape.placeOf(output)];

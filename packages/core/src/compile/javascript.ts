@@ -134,14 +134,19 @@ export function generateKernel({ scalars, loops, stride, inputs, outputs }: Prog
   }`);
 }
 
-export function generateGather({ inputs, assigned, added }: GatherProgram): Gather {
-  const symbols = new Map(inputs.map((input, j) => [input, [0, `values[table[at + ${j + 1}]]`] as const]));
-  const roots = [...assigned, ...added].map(([, output]) => [0, output] as const);
-  const writer = new Writer(roots, symbols);
+export function generateGather({ shared = [], inputs, assigned, added }: GatherProgram): Gather {
+  const symbols = new Map<Expr, Slotted<string>>();
+  for (const [j, input] of shared.entries()) symbols.set(input, [0, `values[table[from + ${j}]]`]);
+  for (const [j, input] of inputs.entries()) symbols.set(input, [1, `values[table[at + ${j + 1}]]`]);
+  const writer = new Writer(
+    [...assigned, ...added].map(([, output]) => [1, output]),
+    symbols,
+  );
   return link(`function gather(values, table, from, to, data) {
-    for (let at = from; at < to; at += ${inputs.length + 1}) {
+    ${writer.statements(0)}
+    for (let at = from + ${shared.length}; at < to; at += ${inputs.length + 1}) {
       const place = table[at];
-      ${writer.statements(0)}
+      ${writer.statements(1)}
       ${assigned.map(([offset, output]) => `data[place + ${offset}] = ${writer.text(output)};`).join("\n")}
       ${added.map(([offset, output]) => `data[place + ${offset}] += ${writer.text(output)};`).join("\n")}
     }

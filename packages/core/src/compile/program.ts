@@ -30,6 +30,8 @@ export type Kernel = (data: Float64Array, rows: Int32Array, records: Float64Arra
  * input. Results go to `data[destination + offset]`.
  */
 export interface GatherProgram {
+  /** Inputs that are the same for all rows. Their addresses come once, before the rows. */
+  readonly shared?: readonly Expr[];
   readonly inputs: readonly Expr[];
   readonly assigned: readonly Slot[];
   readonly added: readonly Slot[];

@@ -5,6 +5,8 @@ import type { Contribution, Gatherer, Kind } from "./contributions.ts";
 /** A kind with this many rows or fewer is written out. More become a loop. */
 export const MOST_UNROLLED = 4;
 
+const LONG_TABLE = 32;
+
 /** One row of a shape, and what it contributes. */
 export interface Instance {
   readonly contribution: Contribution;
@@ -17,6 +19,8 @@ export interface Block {
   readonly kind: Kind;
   count: number;
   start: number;
+  /** It is a loop whose weights are all 1. A sum of logs can then be the log of a product. */
+  isUnweighted: boolean;
 }
 
 interface Pass {
@@ -45,18 +49,24 @@ export class Conditional {
     const { blocks, destinations, length } = layOut(instances);
     const loops = blocks.filter(({ count }) => count > MOST_UNROLLED);
     this.blocks = blocks;
-    this.potential = potentialOf(blocks);
     this.data = new Float64Array(length);
     this.rows = Int32Array.from(loops.flatMap(({ kind, count, start }) => [start, start + count * kind.row.length]));
     for (const { run, table } of passesOf(instances, destinations, "once"))
       run(values, table, 0, table.length, this.data);
     this.passes = passesOf(instances, destinations, "always");
+    const scalarCount = loops[0]?.start ?? length;
     const [resets, changing] = [new Set<number>(), new Set<number>()];
     for (const [i, { contribution }] of instances.entries()) {
       for (const place of contribution.always?.added ?? []) resets.add(destinations[i] + place);
-      if (destinations[i] >= this.potential.form.scalars.length) continue;
+      if (destinations[i] >= scalarCount) continue;
       for (const place of contribution.always?.written ?? []) changing.add(destinations[i] + place);
     }
+    for (const block of loops) {
+      const weights = Array.from({ length: block.count }, (_, i) => block.start + i * block.kind.row.length);
+      block.isUnweighted =
+        !block.kind.isGaussian && weights.every((address) => this.data[address] === 1 && !resets.has(address));
+    }
+    this.potential = potentialOf(blocks);
     this.changing = [...changing];
     this.resets = Int32Array.from(resets);
     this.bases = Float64Array.from(resets, (address) => this.data[address]);
@@ -76,7 +86,7 @@ function layOut(instances: readonly Instance[]): { blocks: Block[]; destinations
   const destinations = new Int32Array(instances.length);
   for (const [i, { contribution, addresses, at }] of instances.entries()) {
     const { kind, keySlots } = contribution;
-    const block = byKind.get(kind) ?? { kind, count: 0, start: 0 };
+    const block = byKind.get(kind) ?? { kind, count: 0, start: 0, isUnweighted: false };
     byKind.set(kind, block);
     const owner = keySlots.length > 0 ? contribution : kind;
     const rows = shared.get(owner) ?? new Map<string, number>();
@@ -111,5 +121,17 @@ function passesOf(instances: readonly Instance[], destinations: Int32Array, when
     table.push(destinations[i]);
     for (const [slot, field] of gatherer.sources) table.push(addresses[at + slot] + field);
   }
-  return Array.from(tables, ([{ run }, table]) => ({ run, table: Int32Array.from(table) }));
+  return Array.from(tables, ([gatherer, table]) => passOf(gatherer, table));
+}
+
+/** In a long table, the addresses that never change are taken out of the rows. */
+function passOf(gatherer: Gatherer, rows: readonly number[]): Pass {
+  const width = gatherer.sources.length + 1;
+  const isShared = gatherer.sources.map((_, j) => {
+    for (let at = j + 1; at < rows.length; at += width) if (rows[at] !== rows[j + 1]) return false;
+    return rows.length >= LONG_TABLE * width;
+  });
+  const header = rows.slice(1, width).filter((_, j) => isShared[j]);
+  const table = header.concat(rows.filter((_, at) => at % width === 0 || !isShared[(at % width) - 1]));
+  return { run: gatherer.kernel(isShared), table: Int32Array.from(table) };
 }

@@ -29,7 +29,8 @@ export type Source = readonly [slot: number, field: number];
 
 export interface Gatherer {
   readonly sources: readonly Source[];
-  readonly run: Gather;
+  /** The kernel for tables in which these sources have one address for all rows. */
+  kernel(isShared: readonly boolean[]): Gather;
   /** The places in a row that it adds to. */
   readonly added: readonly number[];
   /** All the places that it writes. */
@@ -169,9 +170,16 @@ function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula
   if (outputs.length === 0) return undefined;
   const inputs = symbolsOf(outputs.map(([, output]) => output));
   const added = outputs.filter(([place]) => place < weightCount);
+  const assigned = outputs.filter(([place]) => place >= weightCount);
+  const kernels = new Map<string, Gather>();
   return {
     sources: inputs.map((input) => sourceOf(row, input)),
-    run: compileGather({ inputs, added, assigned: outputs.filter(([place]) => place >= weightCount) }),
+    kernel: (isShared) => {
+      const [shared, own] = [true, false].map((wanted) => inputs.filter((_, j) => isShared[j] === wanted));
+      const kernel = kernels.get(isShared.join()) ?? compileGather({ shared, inputs: own, added, assigned });
+      kernels.set(isShared.join(), kernel);
+      return kernel;
+    },
     added: added.map(([place]) => place),
     written: outputs.map(([place]) => place),
   };

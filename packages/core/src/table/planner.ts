@@ -101,13 +101,17 @@ export class Planner {
   }
 
   private potentialOf(blocks: readonly Block[]): CompiledPotential {
-    const key = blocks.map(({ kind, count }) => `${kind.id}:${Math.min(count, MOST_UNROLLED + 1)}`).join();
+    const key = blocks
+      .map(({ kind, count, isUnweighted }) => `${kind.id} ${Math.min(count, MOST_UNROLLED + 1)} ${isUnweighted}`)
+      .join();
     const known = this.potentials.get(key);
     if (known) return known;
     const written = blocks.flatMap(({ kind, count }) =>
       count > MOST_UNROLLED ? [] : Array.from({ length: count }, () => partOf(kind)),
     );
-    const loops = blocks.filter(({ count }) => count > MOST_UNROLLED).map(({ kind }) => partOf(kind));
+    const loops = blocks
+      .filter(({ count }) => count > MOST_UNROLLED)
+      .map(({ kind, isUnweighted }) => partOf(kind, isUnweighted));
     const head = {
       columns: [],
       smooth: new Simplifier(dependsOn([this.x])).simplify(sum(written.map((part) => part.smooth))),
@@ -121,7 +125,7 @@ export class Planner {
 }
 
 /** A kind's summand, in symbols of its own. */
-function partOf({ atom, isGaussian, row }: Kind): Part {
+function partOf({ atom, isGaussian, row }: Kind, isUnweighted = false): Part {
   const columns = row.map((each) => symbol(each.label, each.low, each.high));
   const body = rewriter((node) => columns[row.indexOf(node)])(atom);
   const [weight, shift] = columns;
@@ -129,5 +133,5 @@ function partOf({ atom, isGaussian, row }: Kind): Part {
   if (atom.op === "constant") return { columns, smooth: none, wall: none };
   if (atom.op === "wall") return { columns, smooth: none, wall: body };
   const smooth = isGaussian ? body.add(select(0, weight, shift.div(weight), 0)).pow(2) : body;
-  return { columns, smooth: smooth.mul(weight), wall: none };
+  return { columns, smooth: isUnweighted ? smooth : smooth.mul(weight), wall: none };
 }
