@@ -114,6 +114,8 @@ export function plotRegion(hat: Hat, options: FigureOptions = {}): SVGSVGElement
     return padded([Math.max(inner[0], outer[0]), Math.min(inner[1], outer[1])], 0.02);
   });
   const sides = triangles.flatMap((triangle, z) => triangle.map(([v, u]) => ({ v, u, z })));
+  // Hundreds of full lines would paint over the region.
+  const strokeWidth = Math.min(0.8, 40 / triangles.length);
   const closed = { curve: "linear-closed", clip: true } as const;
   return draw(
     {
@@ -127,7 +129,7 @@ export function plotRegion(hat: Hat, options: FigureOptions = {}): SVGSVGElement
       ],
       marks: [
         Plot.line([[0, 0], ...boundary], { ...closed, fill: BLUE, fillOpacity: 0.35, stroke: BLUE, strokeWidth: 1 }),
-        Plot.line(sides, { x: "v", y: "u", z: "z", ...closed, stroke: ORANGE, strokeWidth: 0.8 }),
+        Plot.line(sides, { x: "v", y: "u", z: "z", ...closed, stroke: ORANGE, strokeWidth }),
       ],
     },
     options,

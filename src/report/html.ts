@@ -26,7 +26,7 @@ export function renderReport(findings: Findings, sections: readonly Section[], p
     tag("h1", title),
     factList("facts", facts),
     warnings.length > 0 ? `<section class="warnings">${tag("h2", "Warnings")}${list(warnings)}</section>` : "",
-    ...tables.map(table),
+    `<div class="tables">${tables.map(table).join("\n")}</div>`,
     ...sections.map(section),
     notes.length > 0 ? `<section>${tag("h2", "How the data were read")}${list(notes)}</section>` : "",
     `<section>${tag("h2", "Repeat this run")}${tag("pre", command)}${factList("settings", provenance.facts)}`,
@@ -57,7 +57,7 @@ function table({ header, rows, remark }: TextTable): string {
     ([name, ...cells]) => `<tr>${tag("th", name, ' scope="row"')}${cells.map((cell) => tag("td", cell)).join("")}</tr>`,
   );
   const grid = `<table><thead><tr>${head}</tr></thead><tbody>\n${body.join("\n")}\n</tbody></table>`;
-  return `<div class="table" tabindex="0">${grid}</div>${remark ? tag("p", remark) : ""}`;
+  return `<div><div class="table" tabindex="0">${grid}</div>${remark ? tag("p", remark) : ""}</div>`;
 }
 
 function section({ title, text, size, figures }: Section): string {

@@ -3,6 +3,7 @@ import { plotAcceptance, plotHat, plotRegion } from "../plot/index.ts";
 import type { Drawing, Section } from "./report.ts";
 
 const EARLY_DRAWS = 10;
+const LATER_DRAWS = 500;
 const CURVE_DRAWS = 100;
 const CURVE_RUNS = 40;
 
@@ -11,7 +12,8 @@ export function samplerSections(final: Hat, draws: Float64Array, fresh: (run: nu
   const young = fresh(0);
   young.sample(EARLY_DRAWS);
   const early = young.hat();
-  const regions = [early, final]
+  young.sample(LATER_DRAWS - EARLY_DRAWS);
+  const regions = [early, young.hat()]
     .filter((hat) => hat.triangles)
     .map(
       (hat): Drawing =>
@@ -29,7 +31,7 @@ export function samplerSections(final: Hat, draws: Float64Array, fresh: (run: nu
     },
     {
       title: "Ratio of uniforms",
-      text: "The region and the triangles that cover it, at the same two moments.",
+      text: `The region and the triangles that cover it, after ${EARLY_DRAWS} and after ${LATER_DRAWS} draws.`,
       size: "medium",
       figures: regions,
     },

@@ -51,14 +51,24 @@ export function dateTexts(dates: readonly Date[]): string[] {
   return dates.map((date) => (daily ? date.toISOString().slice(0, 10) : date.toISOString().replace(".000Z", "Z")));
 }
 
+/** The library counts steps, and a reader of prices thinks in dates. */
+export function withDates(warning: string, { times }: SeriesRun): string {
+  return warning.replace(/\bsteps? \d+(?:(?:, | and | to )\d+\b(?! more))*/g, (phrase) =>
+    phrase.replace(/\d+/g, (step) => {
+      const time = times?.[Number(step)];
+      return time instanceof Date ? `${step} (${dateTexts([time])[0]})` : step;
+    }),
+  );
+}
+
 /** The end of the series, and the first and last steps ahead. */
-export function seriesTables({ states, times, forecast }: SeriesRun): TextTable[] {
+export function seriesTables({ states, times, timeLabel, forecast }: SeriesRun): TextTable[] {
   const steps = states[0].estimates.mean.length;
   const shown = Math.min(steps, states.length === 1 ? LATEST_STEPS : 1);
   const latest = Array.from({ length: shown }, (_, i) => steps - shown + i);
   const when = (step: number): string => {
     const time = times?.[step];
-    return time instanceof Date ? dateTexts([time])[0] : String(time ?? `step ${step}`);
+    return time instanceof Date ? dateTexts([time])[0] : `${timeLabel ?? "step"} ${time ?? step}`;
   };
   const tables = [tableOf("Latest", states, latest, when)];
   if (!forecast) return tables;
@@ -72,7 +82,8 @@ export function seriesTables({ states, times, forecast }: SeriesRun): TextTable[
 function tableOf(title: string, tracks: readonly Track[], steps: number[], when: (step: number) => string): TextTable {
   const rows = tracks.slice(0, MOST_TRACKS).flatMap(({ name, estimates: { mean, sd, quantile } }) => {
     const columns = [mean, sd, quantile(0.05), quantile(0.5), quantile(0.95)];
-    return steps.map((i) => [`${name}, ${when(i)}`, ...columns.map((column) => formatNumber(column[i], sd[i]))]);
+    const precision = Math.min(...steps.map((i) => sd[i]));
+    return steps.map((i) => [`${name}, ${when(i)}`, ...columns.map((column) => formatNumber(column[i], precision))]);
   });
   const remark = tracks.length > MOST_TRACKS ? `These are the first ${MOST_TRACKS} of ${tracks.length}.` : undefined;
   return { header: [title, "mean", "sd", "5%", "median", "95%"], rows, remark };

@@ -16,6 +16,8 @@ dd { margin: 0 }
 .settings { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 2px 20px; font-size: .9rem }
 .warnings { background: #fff7e6; border-left: 4px solid #e69f00; padding: 4px 16px; margin: 16px 0 }
 .warnings h2 { margin: 0; padding-top: 6px; border: 0 }
+.tables { display: flex; flex-wrap: wrap; gap: 0 48px }
+.tables > div { min-width: 0 }
 .table { overflow: auto; max-height: 34rem; margin: 16px 0 }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: 4px 12px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e5e7eb }
@@ -23,7 +25,7 @@ thead th { position: sticky; top: 0; background: #fff; border-color: #9ca3af }
 th:first-child { text-align: left; padding-left: 0 }
 pre { background: #f3f4f6; padding: 12px; border-radius: 4px; font-size: .85rem; white-space: pre-wrap }
 summary { cursor: pointer }
-.figures { display: grid; gap: 8px; align-items: end }
+.figures { display: grid; gap: 16px 8px; align-items: start }
 .figures.medium { grid-template-columns: repeat(auto-fill, minmax(min(480px, 100%), 1fr)) }
 .figures.small { grid-template-columns: repeat(4, 1fr) }
 figure { margin: 0; min-width: 0; break-inside: avoid }
@@ -36,6 +38,7 @@ figure > div:first-child { display: block }
   .wide figure > .at-medium { display: block }
 }
 @media (max-width: 520px) {
+  th, td { padding: 4px 6px; font-size: .8rem }
   .figures.small { grid-template-columns: 1fr }
   :is(.wide, .medium) figure > div:is(:first-child, .at-medium) { display: none }
   figure > .at-phone { display: block }

@@ -2,7 +2,14 @@ import { MillinerError } from "@milliner/core";
 import { describeModel, type FilterResult, type Forecast, filter, smooth } from "@milliner/filters";
 import { formatCount, formatPercent } from "../../report/numbers.ts";
 import type { Fact } from "../../report/report.ts";
-import { errorFacts, type SeriesRun, seriesTables, squaredErrors, tracksOf } from "../../report/series-findings.ts";
+import {
+  errorFacts,
+  type SeriesRun,
+  seriesTables,
+  squaredErrors,
+  tracksOf,
+  withDates,
+} from "../../report/series-findings.ts";
 import { dataName, openTable } from "../data-file.ts";
 import { type FilterFlags, parameterValues, UsageError } from "../flags.ts";
 import { STATE_SPACE, withModel } from "../model-file.ts";
@@ -85,7 +92,12 @@ function outcomeOf(
   const tables: Outcome["tables"] = [["states.csv", () => statesCsv(data, run.states, Object.entries(perStep))]];
   if (ahead) tables.push(["forecast.csv", () => forecastCsv([...ahead.states, ...ahead.observations])]);
   return {
-    findings: () => ({ title, facts, tables: seriesTables(run), warnings }),
+    findings: () => ({
+      title,
+      facts,
+      tables: seriesTables(run),
+      warnings: warnings.map((text) => withDates(text, run)),
+    }),
     json: {
       ...{ logLikelihood, acceptanceRate, warnings },
       ...(data.truth.size > 0 && { meanSquaredError: Object.fromEntries(squaredErrors(run)) }),

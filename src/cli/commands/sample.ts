@@ -43,7 +43,7 @@ export async function runSample(path: string, given: SampleFlags): Promise<void>
       tables: [
         {
           header: ["", "mean", "sd", "5%", "median", "95%"],
-          rows: [["x", ...Object.values(summary).map((value) => formatNumber(value, spread))]],
+          rows: [["x", ...Object.values(summary).map((value) => formatNumber(value, spread / 10))]],
         },
       ],
       warnings: [],

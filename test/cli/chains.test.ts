@@ -1,0 +1,70 @@
+import { cpSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { gibbs } from "milliner";
+import { expect, test } from "vitest";
+import mean from "./fixtures/mean.ts";
+import { ROOT, workspace } from "./helpers.ts";
+
+const space = workspace({
+  // A thread builds the model only once the command is listening for Ctrl-C.
+  "announced.ts": `import { model, normal } from "milliner";
+export default model((m) => {
+  console.log("Built.");
+  m.param("x", normal(0, 1));
+});`,
+  "many.ts": `import { model, normal } from "milliner";
+export default model((m, { size }: { size: number }) => {
+  m.params("theta", size, normal(0, 1));
+  m.param("last", normal(0, 1));
+});`,
+});
+cpSync(join(ROOT, "test/cli/fixtures"), space.path("old"), { recursive: true });
+
+test("a run on threads, extended by --resume, is the library's single run", () => {
+  const first = space.run("gibbs old/mean.ts old/mean.csv --chains 2 -n 40 --warmup 10 --thin 2 --seed 3 --out run");
+  expect(first.stdout).toMatch(/R-hat\nmu /);
+  const { stdout } = space.run("gibbs old/mean.ts old/mean.csv --resume run -n 90 --threads 1 --json");
+  const fit = gibbs(mean, [{ y: 1 }, { y: 2 }, { y: 3 }], { chains: 2, draws: 90, warmup: 10, thin: 2, seed: 3 });
+  expect(JSON.parse(stdout)).toMatchObject({
+    summary: fit.summary(),
+    warnings: fit.warnings,
+    cancelled: false,
+    seed: 3,
+  });
+  expect(space.read("run/draws.csv")).toBe([...fit.csv()].join(""));
+});
+
+test.each([
+  ["announced.ts old/mean.csv --resume old", "", /another model/],
+  ["old/mean.ts - --resume old", "y\n1\n2\n4\n", /other data/],
+  ["old/mean.ts old/mean.csv --resume old --seed 2", "", /seed 1, not 2/],
+])("gibbs %s is refused", (line, input, message) => {
+  expect(space.run(`gibbs ${line}`, input)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
+});
+
+test("a checkpoint of format version 1 resumes", () => {
+  const { stdout } = space.run("gibbs old/mean.ts old/mean.csv --resume old --out newer -n 8 --csv");
+  const [encoded] = JSON.parse(space.read("old/checkpoint.json")).saved.chains[0].draws;
+  expect(stdout.trim().split("\n")).toHaveLength(1 + 8);
+  expect(stdout).toContain(`\n1,1,1,${Buffer.from(encoded, "base64").readDoubleLE(0)}\n`);
+});
+
+test("Ctrl-C without --out keeps a checkpoint, exits with 130, and prints how to go on", async () => {
+  const { child, finished } = space.start("gibbs announced.ts --chains 1 --warmup 0 -n 10000 --thin 1e6 --json");
+  child.stderr.once("data", () => child.kill("SIGINT"));
+  const { status, stdout, stderr } = await finished;
+  expect(status).toBe(130);
+  expect(JSON.parse(stdout).cancelled).toBe(true);
+  expect(stderr).toMatch(/To continue: .*milliner gibbs announced.ts .*--resume milliner-stopped\n$/);
+  expect(existsSync(space.path("milliner-stopped/checkpoint.json"))).toBe(true);
+});
+
+test("a thousand quantities give a short table, a light report and a full CSV", () => {
+  const { stdout } = space.run(
+    "gibbs many.ts - --chains 1 -n 50 --warmup 0 --seed 1 --out many",
+    '{ "size": 1000, "tags": {} }',
+  );
+  expect(stdout).toMatch(/\nlast .*\nThese are 40 of 1,001 quantities/);
+  expect(space.read("many/report.html").length).toBeLessThan(500_000);
+  expect(space.read("many/summary.csv").trim().split("\n")).toHaveLength(1 + 1001);
+});
