@@ -44,6 +44,8 @@ export class Proposals {
   xs: Float64Array;
   /** The second coordinate of the lattice, which picks the ancestor. */
   turn = 0.5;
+  /** Counts the proposals that were evaluated again, one at a time, and found to overflow. */
+  secondLooks = 0;
   private readonly boxes: Boxes;
   private readonly kernels: Batch[] = [];
   private readonly columns: readonly Float64Array[];
@@ -151,6 +153,7 @@ export class Proposals {
     const hat = hatAt(envelope.pieces, at, t);
     if (value < hat - 1e-9) density.checkBelowHat(frame, t, value, hat);
     if (!Number.isFinite(this.xs[i])) this.xs[i] = density.toX(frame, t);
+    if (value === Infinity) this.secondLooks++;
     return Math.max(value - hat, 0);
   }
 

@@ -4,7 +4,9 @@ import type { Placer } from "./lattice.ts";
 import { GOLDEN, type Proposals } from "./proposals.ts";
 
 const FEWEST_PILOTS = 64;
-const MOST_ROUNDS = 3000;
+const MOST_ROUNDS = 1000;
+/** Overflowing proposals each need the prover, so a step gives up after this many. */
+const MOST_SECOND_LOOKS = 4000;
 /** Splitting goes on at least until this share of proposals is accepted. */
 const ENOUGH = 0.68;
 /** The least that will do once the limits are reached. */
@@ -47,6 +49,7 @@ export class Tightener {
   /** Goes on from a pilot, while the proposals saved outweigh the splits. Returns false if the hat has no mass. */
   tighten(particles: number): boolean {
     const { boxes, proposals, chosen } = this;
+    proposals.secondLooks = 0;
     for (let round = 1; ; round++) {
       const { acceptance } = this;
       const { count } = boxes.envelope;
@@ -55,8 +58,9 @@ export class Tightener {
       const saving = (particles * (1 - acceptance)) / acceptance / 3;
       if (acceptance >= ENOUGH && saving < count * (BOX_COST + SPLIT_COST / 2) + proposals.count) return true;
       const splits = this.choose(acceptance >= ENOUGH ? worth : 0);
+      const maySplit = round < MOST_ROUNDS && count < boxes.limit && proposals.secondLooks < MOST_SECOND_LOOKS;
       let isChanged = false;
-      for (let k = 0; k < splits && round < MOST_ROUNDS && count < boxes.limit; k++) {
+      for (let k = 0; k < splits && maySplit; k++) {
         const i = chosen[k];
         const ratio = proposals.ratios[i];
         const excess = ratio > 0 ? -Math.log(ratio) : proposals.excessOf(i);

@@ -145,7 +145,10 @@ function changesVariables(family: Family, g: Expr, points: readonly Point[], nor
     const isSmooth = !nodesOf([rest]).some((node) => kinks.includes(node));
     return isCovered && isSmooth && evaluators.every((at) => isClose(at(rest), evaluators[0](rest)));
   }
-  if (!edges.every((edge) => edge === x || isFunctionOfG(edge))) return false;
+  // An edge that is g times a function of the state changes sign where g is 0.
+  const isMultiple = (edge: Expr): boolean =>
+    evaluators.every((at) => isClose((at(derivative(edge, x)) * at(g)) / (at(edge) * at(slope)), 1));
+  if (!edges.every((edge) => edge === x || isFunctionOfG(edge) || isMultiple(edge))) return false;
   // Large terms that pass by themselves are left out, or their rounding could hide a missing Jacobian.
   return isFunctionOfG(sum([...terms.flatMap(addends).filter((term) => !isFunctionOfG(term)), jacobian]));
 }
@@ -191,6 +194,19 @@ export function shapedPotential(terms: readonly Expr[], x: Expr): Normalised | u
   return undefined;
 }
 
+/** Where a formula has w |r|^k, the residual r times the k-th root of w, which need not be written anywhere in it. */
+function standardised(nodes: readonly Expr[], x: Expr): Expr[] {
+  const simplifier = new Simplifier(dependsOn([x]));
+  const found = new ExprMap<true>();
+  for (const { weight, atom } of nodes.flatMap((node) => distributed(simplifier.form(node)).summands)) {
+    const [base, k] = atom.op === "power" ? [atom.args[0], atom.args[1].value] : [atom, 1];
+    if (atom !== base || base.op === "abs") {
+      found.set((base.op === "abs" ? base.args[0] : base).mul(weight.pow(2).pow(0.5 / k)), true);
+    }
+  }
+  return found.entries.map(({ key }) => key);
+}
+
 /** Whether the family's mass is the same for every state. */
 export function hasFixedMass(given: Family, normalised?: Normalised): boolean {
   const states = symbolsOf([...given.terms, given.low, given.high]).filter((leaf) => leaf !== given.x);
@@ -204,7 +220,8 @@ export function hasFixedMass(given: Family, normalised?: Normalised): boolean {
   const fromEnds = [x.sub(low), x.sub(high), x.sub(low).div(high.sub(low))].filter(
     () => hasState(low) || hasState(high),
   );
-  const candidates = [...nodesOf(terms).filter((node) => hasX(node) && hasState(node)), ...fromEnds, x];
+  const mixed = nodesOf(terms).filter((node) => hasX(node) && hasState(node));
+  const candidates = [...mixed, ...standardised(mixed, x).filter(hasState), ...fromEnds, x];
   if (candidates.some((g) => changesVariables(family, g, points))) return true;
   if (!normalised) return false;
   const index = given.terms.indexOf(normalised.term);
