@@ -54,7 +54,7 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
   try {
     if (fit.chains(fit.names[0])[0].length > 0) await deliver(run, job.describe(fit));
     else {
-      say("warning: The run was stopped before every chain had a draw.");
+      say("warning: The run was stopped before every chain had a draw. Its progress is saved.");
       if (flags.json) await print(jsonChunks(resultOf(run, { summary: {}, warnings: fit.warnings, cancelled: true })));
     }
   } finally {

@@ -1,3 +1,4 @@
+import { constants } from "node:buffer";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { MillinerError } from "@milliner/core";
@@ -41,6 +42,9 @@ export function readCheckpoint(folder: string, identity: Identity): Checkpoint {
   const refuse = (message: string): MillinerError => new MillinerError("INVALID_SAVE", `${path} ${message}`);
   const anew = "or start again without --resume.";
   if (!existsSync(path)) throw refuse(`does not exist. Name the --out folder of an earlier run, ${anew}`);
+  if (statSync(path).size > constants.MAX_STRING_LENGTH) {
+    throw refuse("is past the 500 MB that can be read back. Start again, and keep fewer draws with --thin.");
+  }
   const found = parsed(path);
   if (found?.format === FORMAT && Number(found.formatVersion) > FORMAT_VERSION) {
     throw refuse(`is from a newer Milliner. Upgrade, ${anew}`);

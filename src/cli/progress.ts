@@ -12,30 +12,35 @@ export interface Progress {
 }
 
 const REDRAW_MILLISECONDS = 100;
+const SETTLING_MILLISECONDS = 3000;
 const ERASE = "\r\u001B[K";
 
 /** A bar with the time left. It shows only on a terminal, and only if the work lasts. */
 export function progressBar(label: string, terminal: Terminal, now: () => number = () => performance.now()): Progress {
-  let start: { time: number; done: number } | undefined;
-  let drawnAt: number | undefined;
+  const history: { time: number; done: number }[] = [];
+  let started: number | undefined;
+  let drawn = false;
   return {
     update(done: number, total: number): void {
       if (!terminal.isTTY || process.env.TERM === "dumb") return;
       const time = now();
-      // The pace is taken from the first report on, which leaves out compiling and the draws of an earlier run.
-      start ??= { time, done };
-      if (time - (drawnAt ?? start.time) < REDRAW_MILLISECONDS || done <= start.done) return;
-      drawnAt = time;
-      const seconds = ((time - start.time) / 1000) * ((total - done) / (done - start.done));
-      const tail = `${String(Math.floor((100 * done) / total)).padStart(3)}%  ${duration(seconds)} left`;
+      started ??= time;
+      if (time - (history.at(-1)?.time ?? -Infinity) < REDRAW_MILLISECONDS) return;
+      if (history.push({ time, done }) === 1) return;
+      // The pace is that of the latest half of the run, which forgets the slow start while code is compiled.
+      while (history.length > 2 && history[1].time <= (started + time) / 2) history.shift();
+      const seconds = ((time - history[0].time) / 1000) * ((total - done) / (done - history[0].done));
+      const known = (done >= total / 50 || time - started >= SETTLING_MILLISECONDS) && seconds < Infinity;
+      const tail = `${String(Math.floor((100 * done) / (total || 1))).padStart(3)}%${known ? `  ${duration(seconds)} left` : ""}`;
+      drawn = true;
       const columns = terminal.columns || 80;
       const width = Math.max(0, Math.min(30, columns - label.length - 28));
-      const bar = "#".repeat(Math.round((width * done) / total)).padEnd(width, "-");
+      const bar = "#".repeat(Math.round((width * done) / (total || 1))).padEnd(width, "-");
       terminal.write(ERASE + `${label} [${bar}] ${tail}`.slice(0, columns - 1));
     },
     clear(): void {
-      if (drawnAt !== undefined) terminal.write(ERASE);
-      drawnAt = undefined;
+      if (drawn) terminal.write(ERASE);
+      drawn = false;
     },
   };
 }

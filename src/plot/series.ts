@@ -96,7 +96,9 @@ export function plotSeries(series: Estimates | ArrayLike<number>, options: Serie
     const points = outline(x, values, from, runs / 2);
     layers.heights.push(points.map((point) => point[1]));
     if (name === "truth") {
-      layers.marks.push(Plot.line(points, { strokeWidth: 1.2, strokeDasharray: "4 2" }));
+      layers.marks.push(
+        Plot.line(points, { strokeWidth: points.length > runs / 4 ? 0.5 : 1.2, strokeDasharray: "4 2" }),
+      );
       layers.keys.push({ label: "Truth", colour: "currentColor", shape: "dashed" });
     } else {
       layers.marks.unshift(Plot.dot(points, { r: 1.8, fill: GREY }));

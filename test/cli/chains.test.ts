@@ -36,6 +36,7 @@ test("a run on threads, extended by --resume, is the library's single run", () =
 
 test.each([
   ["announced.ts old/mean.csv --resume old", "", /another model/],
+  ["old/mean.ts", "", /mean.ts, line 6: TypeError.*\n.*name a data file/],
   ["old/mean.ts - --resume old", "y\n1\n2\n4\n", /other data/],
   ["old/mean.ts old/mean.csv --resume old --seed 2", "", /seed 1, not 2/],
 ])("gibbs %s is refused", (line, input, message) => {
@@ -50,7 +51,7 @@ test("a checkpoint of format version 1 resumes", () => {
 });
 
 test("Ctrl-C without --out keeps a checkpoint, exits with 130, and prints how to go on", async () => {
-  const { child, finished } = space.start("gibbs announced.ts --chains 1 --warmup 0 -n 10000 --thin 1e6 --json");
+  const { child, finished } = space.start("gibbs announced.ts --chains 1 --warmup 0 -n 1e6 --thin 1e4 --json");
   child.stderr.once("data", () => child.kill("SIGINT"));
   const { status, stdout, stderr } = await finished;
   expect(status).toBe(130);

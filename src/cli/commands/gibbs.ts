@@ -3,11 +3,29 @@ import { gibbsParallel } from "../../node/index.ts";
 import { modelRows } from "../../node/table/index.ts";
 import { runChainJob } from "../chains.ts";
 import { dataName, digest, openData } from "../data-file.ts";
+import { Failure } from "../failure.ts";
 import { fitOutcome, marksOf } from "../fit-outcome.ts";
 import type { ChainFlags, TableFlags } from "../flags.ts";
 import { JOINT_MODEL, withModel } from "../model-file.ts";
 
-export function runGibbs(modelPath: string, path: string | undefined, flags: ChainFlags & TableFlags): Promise<void> {
+type Flags = ChainFlags & TableFlags;
+
+export async function runGibbs(modelPath: string, path: string | undefined, flags: Flags): Promise<void> {
+  try {
+    await run(modelPath, path, flags);
+  } catch (error) {
+    // This is how a model fails when it looks into data that it was not given.
+    if (
+      path !== undefined ||
+      !(error instanceof Failure) ||
+      !/TypeError: .*(?:undefined|not iterable)/.test(error.message)
+    )
+      throw error;
+    throw new Failure(`${error.message}\nIf the model needs data, name a data file after it.`, { cause: error });
+  }
+}
+
+function run(modelPath: string, path: string | undefined, flags: Flags): Promise<void> {
   return withModel(modelPath, JOINT_MODEL, async (model) => {
     const file = path === undefined ? undefined : await openData(path, flags);
     const table = file?.kind === "table" ? file.table : undefined;
