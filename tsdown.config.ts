@@ -9,7 +9,11 @@ export default defineConfig({
     plot: "src/plot/index.ts",
     cli: "src/cli/main.ts",
   },
-  dts: { compilerOptions: { stripInternal: true } },
+  // The worker and the command are not imported, and their declarations would name internal types.
+  dts: { entry: ["src/index.ts", "src/node/index.ts", "src/plot/index.ts"], compilerOptions: { stripInternal: true } },
+  // Figures are elements, also for a project that is set up for Node alone.
+  banner: ({ fileName }) => (fileName === "plot.d.ts" ? { dts: '/// <reference lib="dom" />' } : undefined),
+  checks: { pluginTimings: false },
   fixedExtension: false,
   platform: "neutral",
   // stripInternal leaves the barrels of the declarations naming what it took out. tsc finds real missing exports.

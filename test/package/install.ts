@@ -46,10 +46,14 @@ function install(): void {
 function checkLibrary(): void {
   writeFileSync(join(folder, "program.ts"), PROGRAM);
   const tsc = fileURLToPath(new URL("node_modules/typescript/bin/tsc", root));
-  execFileSync(process.execPath, [tsc, "--strict", "--module", "nodenext", "--target", "es2022", "program.ts"], {
-    cwd: folder,
-    stdio: "inherit",
-  });
+  execFileSync(
+    process.execPath,
+    [tsc, "--strict", "--module", "nodenext", "--target", "es2022", "--lib", "es2022", "program.ts"],
+    {
+      cwd: folder,
+      stdio: "inherit",
+    },
+  );
   const { numbers, svg } = JSON.parse(run(process.execPath, ["program.js"]));
   // A standard normal prior and one observation of 2 give a posterior mean of 1.
   assert.ok(Math.abs(numbers[0] - 1) < 0.1 && Math.abs(numbers[1] - 1) < 0.1, `Wrong means: ${numbers}`);
