@@ -24,3 +24,8 @@ export function chartFrame(chart: Chart): Frame {
 export function frameOf(method: Method, index: number): Frame {
   return method.frame?.(index) ?? chartFrame(method.charts[index]);
 }
+
+/** Whether `x` keeps most of the precision that `t` has. Beside a pole, and far out in a tail, it does not. */
+export function isResolved({ anchor, sign }: Chart, t: number): boolean {
+  return sign === 0 || (Math.abs(t) < 230 && Math.exp(t) > 1e-6 * Math.abs(anchor));
+}

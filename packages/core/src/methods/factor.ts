@@ -6,7 +6,7 @@ import { prove } from "../density/careful.ts";
 import { type Chart, fromChart } from "../density/chart.ts";
 import type { Density } from "../density/density.ts";
 import type { LoadedDensity } from "../density/prepared.ts";
-import { chartFrame, type Frame } from "../envelope/frame.ts";
+import { chartFrame, type Frame, isResolved } from "../envelope/frame.ts";
 import {
   A,
   AREA,
@@ -131,12 +131,23 @@ export class Factor extends Gars {
     super.bound(from, to);
     const { pieces: p, stride } = this.envelope;
     for (let at = from; at < to; at += stride) {
+      if (!this.isResolved(p, at)) {
+        this.boundByLine(p, at);
+        continue;
+      }
       const [least, most] = p[at + TOP] === Infinity ? [Infinity, Infinity] : this.restRange(p, at);
       const [a, b] = [A, B].map((field) => this.toY(this.charts[p[at + CHART]], p[at + field]));
       this.truncate(p, at, Math.min(a, b), Math.max(a, b), least, most);
       const isBounded = p[at + TOP] > -Infinity && p[at + AREA] < Infinity;
       if (!isBounded && p[at + B] - p[at + A] === Infinity) this.boundByLine(p, at);
     }
+  }
+
+  /** Far along a log chart that is not the factor's, x has too few digits to carry a piece from one to the other. */
+  private isResolved(p: Float64Array, at: number): boolean {
+    const chart = this.charts[p[at + CHART]];
+    const ends = [p[at + A], p[at + B]].filter(Number.isFinite);
+    return this.isOwn(chart) || ends.every((t) => isResolved(chart, t));
   }
 
   private boundByLine(p: Float64Array, at: number): void {
@@ -147,6 +158,7 @@ export class Factor extends Gars {
     if (piece[TOP] === -Infinity && p[at + TRIES] >= MOST_TRIES) throw this.explain(at);
     piece[FRAME] = WHOLE - piece[FRAME];
     piece[TOP] += this.shift - 4 * Number.EPSILON * Math.abs(this.shift);
+    piece[FLOOR] += this.shift + 4 * Number.EPSILON * Math.abs(this.shift);
     p.set(piece.subarray(FRAME, AREA + 1), at + FRAME);
   }
 
@@ -184,7 +196,7 @@ export class Factor extends Gars {
     const byGrowth =
       below.slope + (chart === 0 ? 0 : direction) >= 0 ? below.start + (chart === 0 ? 0 : origin) : -Infinity;
     const [near, far] = [origin, direction * Infinity].map((t) => fromChart(this.charts[chart], t));
-    if (near === far) return [greatest(byGrowth), Infinity];
+
     const stretch = { origin: near, direction: Math.sign(far - near), reach: Math.abs(far - near) };
     const { growth, inDoubt } = prove(this.density, 0, stretch, ranges);
     return [greatest(byGrowth, growth.low), inDoubt ? Infinity : -greatest(-growth.high)];

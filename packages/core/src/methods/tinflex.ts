@@ -4,6 +4,7 @@
 import type { Density } from "../density/density.ts";
 import { cutOf } from "../envelope/cuts.ts";
 import type { Counts } from "../envelope/drawer.ts";
+import { isResolved } from "../envelope/frame.ts";
 import type { Method } from "../envelope/method.ts";
 import { A, AREA, B, BOXES, CHART, FRAME, TOP } from "../envelope/piece.ts";
 import { refine } from "../envelope/refine.ts";
@@ -65,9 +66,8 @@ export class Tinflex extends Gars {
     for (let at = from; at < to; at += stride) {
       const isEndless = p[at + B] - p[at + A] === Infinity;
       const chart = this.charts[p[at + CHART]];
-      // Beside a pole there is mass where x has too few digits to tell points apart.
-      const isResolved = chart.sign === 0 || Math.exp(p[at + A]) > 1e-6 * Math.abs(chart.anchor) + 1e-100;
-      if (this.bend !== 0 && isResolved && !(isEndless && this.bend > MOST_TAIL_BEND))
+
+      if (this.bend !== 0 && isResolved(chart, p[at + A]) && !(isEndless && this.bend > MOST_TAIL_BEND))
         coverPiece(p, at, chart, this.bend);
       if (!isEndless && Number.isFinite(p[at + TOP])) this.tighten(p, at);
     }

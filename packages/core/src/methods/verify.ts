@@ -15,7 +15,8 @@ export class Verified implements Method {
   readonly charts: readonly Chart[];
   private readonly method: Method;
   private readonly counts: Counts;
-  private tested = new Set<string>();
+  /** The pieces as they were when last tested. */
+  private tested: Float64Array = new Float64Array(0);
 
   constructor(method: Method, counts: Counts) {
     this.method = method;
@@ -57,20 +58,23 @@ export class Verified implements Method {
 
   /** For a hat that was built for new numbers. */
   testAll(): void {
-    this.tested.clear();
+    this.tested = new Float64Array(0);
     this.testNew();
   }
 
   private testNew(): void {
     const { pieces: p, end, stride } = this.envelope;
-    const tested = new Set<string>();
+    const { tested } = this;
+    const isSame = (at: number, was: number): boolean => {
+      for (let field = FRAME; field < AREA; field++) if (p[at + field] !== tested[was + field]) return false;
+      return true;
+    };
     for (let at = 0; at < end; at += stride) {
-      if (!(Number.isFinite(p[at + TOP]) && p[at + AREA] < Infinity)) continue;
-      const key = p.subarray(at + FRAME, at + AREA).join();
-      if (!this.tested.has(key)) this.testPiece(p, at);
-      tested.add(key);
+      // A hull keeps its pieces in order, so those after a new point have moved up.
+      if (isSame(at, at) || (at >= end - tested.length && isSame(at, at - (end - tested.length)))) continue;
+      if (Number.isFinite(p[at + TOP]) && p[at + AREA] < Infinity) this.testPiece(p, at);
     }
-    this.tested = tested;
+    this.tested = p.slice(0, end);
   }
 
   private testPiece(p: Float64Array, at: number): void {
