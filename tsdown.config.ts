@@ -12,7 +12,7 @@ export default defineConfig({
   // The worker and the command are not imported, and their declarations would name internal types.
   dts: { entry: ["src/index.ts", "src/node/index.ts", "src/plot/index.ts"], compilerOptions: { stripInternal: true } },
   // Figures are elements, also for a project that is set up for Node alone.
-  banner: ({ fileName }) => (fileName === "plot.d.ts" ? { dts: '/// <reference lib="dom" />' } : undefined),
+  outputOptions: { postBanner: ({ fileName }) => (fileName === "plot.d.ts" ? '/// <reference lib="dom" />' : "") },
   checks: { pluginTimings: false },
   fixedExtension: false,
   platform: "neutral",
