@@ -1,6 +1,6 @@
 // Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
 import { derivative } from "../expression/derivative.ts";
-import { constant, type Expr, same } from "../expression/expr.ts";
+import { constant, type Expr, isConstant, same } from "../expression/expr.ts";
 import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
 import { type Facts, factsOf } from "../expression/operations.ts";
 import { memoized, substitute } from "../expression/walk.ts";
@@ -65,6 +65,10 @@ function curved(node: Expr, facts: Facts, z: Rays, zRange: Interval, range: Inte
   return { below: tangent, above: [start, max(z.above[1], rising ? 0 : max(z.below[1].neg(), 0)).mul(facts.steepest)] };
 }
 
+function isConcaveFromZero(node: Expr): boolean {
+  return factsOf(node)?.curvature === "concave" && node.args[0].low >= 0 && isConstant(valueAt(node, constant(0)), 0);
+}
+
 export interface RayBounds {
   readonly rays: (node: Expr) => Rays;
   readonly range: (node: Expr) => Interval;
@@ -80,11 +84,17 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
     if (isPoint(range(node))) return [log(abs(node)), constant(0)];
     const [p, q] = node.args;
     if (node.op === "exp") return rays(p).below;
+    if (node.op === "max" && q.low >= 0) return logSize(q);
     if (node.op === "abs" || node.op === "neg") return logSize(p);
     if (node.op === "power" || node.op === "mul") {
       const [first, second] = [logSize(p), logSize(q)];
       if (node.op === "mul") return first && second && ray((i) => first[i].add(second[i]));
       return first && q.value > 0 ? ray((i) => first[i].mul(q)) : undefined;
+    }
+    if (isConcaveFromZero(node)) {
+      // Such a function lies above its chord from 0.
+      const [size, { max: most }] = [logSize(p), range(p)];
+      return size && [size[0].add(select(most, Infinity, log(valueAt(node, most).div(most)), -Infinity)), size[1]];
     }
     if (node.op !== "add") return undefined;
     const [growing, other] = varies(p) && !scope.boxes.has(p) ? [p, q] : [q, p];
@@ -136,9 +146,11 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
         const found = facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
         const size = (node.op === "log" || node.op === "log1p") && p.low >= 0 && logSize(p);
         if (!size) return found;
-        const grows = (i: 0 | 1): Expr =>
-          select(-Infinity, size[0], select(0, size[1], size[i], found.below[i]), found.below[i]);
-        return { below: ray(grows), above: found.above };
+        const [start, slope] = found.below;
+        const usable = select(-Infinity, start, slope, -Infinity);
+        const steeper = (i: 0 | 1): Expr =>
+          select(-Infinity, size[0], select(usable, size[1], size[i], found.below[i]), found.below[i]);
+        return { below: ray(steeper), above: found.above };
       }
     }
   });

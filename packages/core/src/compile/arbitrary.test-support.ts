@@ -29,6 +29,7 @@ const BUILDERS: Record<OperationName, Builder> = {
   cos: f.cos,
   logGamma: f.logGamma,
   logGammaRatio: (z, _b, _c, _d, shift) => f.logGammaRatio(z, Math.abs(shift)),
+  stirlingRest: f.stirlingRest,
   digamma: f.digamma,
   trigamma: f.trigamma,
   normalCdf: f.normalCdf,

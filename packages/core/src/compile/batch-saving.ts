@@ -33,6 +33,7 @@ const SAVINGS: Record<OperationName, number> = {
   normalCdf: IMPORTED,
   logNormalCdf: IMPORTED,
   logMills: IMPORTED,
+  stirlingRest: IMPORTED,
 };
 
 /** The nanoseconds saved per item. It is a fixed estimate, not a timing, so that a seed always gives the same draws. */

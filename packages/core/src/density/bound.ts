@@ -4,11 +4,13 @@ import type { Stretch } from "../bounds/prover.ts";
 import { A, B, BOXES, CHART, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST, STEP, TOP, TRIES } from "../envelope/piece.ts";
 import { setHat, setHatLine, setSqueezeLine } from "../envelope/shape.ts";
 import { type BoxRanges, type Proof, prove } from "./careful.ts";
-import { POINT_BOXES } from "./charted.ts";
 import type { Density } from "./density.ts";
+import { nanDensity } from "./explain.ts";
 
 /** A tail is moved outward this many times before the prover is asked, because its start may just be too near. */
 const QUICK_TRIES = 2;
+/** In a log chart, a few more steps from here would overflow, and leave every piece to the prover. */
+const FAR_LOG = 8;
 
 export function boxRangesOf(p: Float64Array, at: number): BoxRanges {
   return (k) => [p[at + BOXES + 2 * k], p[at + BOXES + 2 * k + 1]];
@@ -58,7 +60,8 @@ function boundRay(density: Density, p: Float64Array, at: number): void {
   if (kernelRay(density, p, at)) return;
   if (p[at + B] - p[at + A] < Infinity) boundPieces(density, p, at, at + 1);
   else if (p[at + TRIES] >= QUICK_TRIES && !inOtherChart(density, p, at, kernelRay)) {
-    if (p[at + TRIES] < triesBeforeProof(density)) return;
+    const isFarOut = p[at + CHART] !== 0 && Math.min(Math.abs(p[at + A]), Math.abs(p[at + B])) > FAR_LOG;
+    if (p[at + TRIES] < triesBeforeProof(density) && !isFarOut) return;
     if (!proveRay(density, p, at)) inOtherChart(density, p, at, proveRay);
   }
 }
@@ -98,9 +101,11 @@ function inOtherChart(density: Density, p: Float64Array, at: number, bound: type
 }
 
 /** Evaluates a point of the piece, so that a density that is NaN there is refused by name. */
-function probe(density: Density, p: Float64Array, at: number, t: number): number {
-  for (let k = 0; k < density.potential.form.boxes.length; k++) density.point[POINT_BOXES + k] = p[at + BOXES + 2 * k];
-  return density.at(p[at + CHART], density.discrete ? Math.floor(t) : t);
+function probe(density: Density, p: Float64Array, at: number, t: number): void {
+  const origin = density.discrete ? Math.floor(t) : t;
+  const corner: BoxRanges = (k) => [p[at + BOXES + 2 * k], p[at + BOXES + 2 * k]];
+  const { growth } = prove(density, p[at + CHART], { origin, direction: 1, reach: 0 }, corner);
+  if (Number.isNaN(growth.low)) throw nanDensity(density, density.toX(p[at + CHART], origin), corner);
 }
 
 /** Whether a constant bound holds less mass than a line, near enough. */
@@ -126,9 +131,9 @@ function settle(density: Density, p: Float64Array, at: number): void {
 
 function proveBounded(density: Density, p: Float64Array, at: number): void {
   const [a, reach] = [p[at + A], p[at + B] - p[at + A]];
-  probe(density, p, at, a + reach / 2);
   const along = (stretch: Stretch): Proof => prove(density, p[at + CHART], stretch, boxRangesOf(p, at));
   const onPiece = along({ origin: a, direction: 1, reach });
+  if (onPiece.inDoubt || Number.isNaN(onPiece.growth.low)) probe(density, p, at, a + reach / 2);
   // Beside a pole the formula may cancel to 0, and only its growth along the ray to the pole is left to go by.
   const byRay = onPiece.growth.low === -Infinity && p[at + CHART] !== 0;
   const { growth, inDoubt } = byRay ? along({ origin: p[at + B], direction: -1, reach: Infinity }) : onPiece;

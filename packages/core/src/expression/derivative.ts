@@ -25,6 +25,10 @@ export function roundingError(root: Expr): Expr {
   return memoized<Expr>((node, error) => {
     if (node.op === "constant") return constant(0);
     if (node.op === "logGammaRatio") return error(logGamma(node.args[0].add(node.args[1])).sub(logGamma(node.args[0])));
+    if (node.op === "stirlingRest")
+      return abs(node)
+        .add(1e4)
+        .add(chain(node, node.args.map(error), abs));
     // Special functions have zeros near which their error is absolute.
     if (node.op === "logMills" || node.op === "logGamma")
       return abs(node)

@@ -267,6 +267,7 @@ export function logGammaRatio(z: Expr, k: Operand): Expr {
   return isConstant(toExpr(k), 0) ? constant(0) : apply("logGammaRatio", z, toExpr(k));
 }
 
+export const stirlingRest = (z: Expr): Expr => apply("stirlingRest", z);
 export const digamma = (z: Expr): Expr => apply("digamma", z);
 export const trigamma = (z: Expr): Expr => apply("trigamma", z);
 export const logMills = (z: Expr): Expr => apply("logMills", z);

@@ -88,6 +88,7 @@ export type OperationName =
   | "cos"
   | "logGamma"
   | "logGammaRatio"
+  | "stirlingRest"
   | "digamma"
   | "trigamma"
   | "normalCdf"
@@ -221,6 +222,12 @@ export const OPERATIONS: Record<Combinator, Operation> &
         .add(f.log(z))
         .sub(f.log(z.add(k))),
     expand: (z, k) => f.logGamma(z.add(k)).sub(f.logGamma(z)),
+  },
+  stirlingRest: {
+    value: special.stirlingRest,
+    partials: (_, z) => [f.select(z, 2000, f.digamma(z.add(1)).sub(f.log(z)), f.sub(0.5, f.div(1 / 12, z)).div(z))],
+    facts: always({ trend: "rising", curvature: "concave", from: 0 }),
+    brackets: (z) => [[f.log(z).div(2).add(special.LOG_ROOT_TWO_PI), f.log1p(z).div(2).add(1)]],
   },
   digamma: {
     value: special.digammaOf,

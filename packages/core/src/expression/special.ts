@@ -43,6 +43,12 @@ export function logGammaRatio(z: number, k: number): number {
   return (z - 0.5) * Math.log1p(k / z) + k * Math.log(z + k) - k + (1 / (z + k) - 1 / z) / 12;
 }
 
+/** log z! - (z log z - z): what is left of Stirling's formula once its fast growth is taken out. */
+export function stirlingRest(z: number): number {
+  if (z > 500) return 0.5 * Math.log(z) + LOG_ROOT_TWO_PI + (1 - 1 / (30 * z * z)) / (12 * z);
+  return z === 0 ? 0 : logGamma(z + 1) - z * Math.log(z) + z;
+}
+
 export function normalCdf(z: number): number {
   return 0.5 * erfc(-z * Math.SQRT1_2);
 }

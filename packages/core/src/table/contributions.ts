@@ -3,11 +3,11 @@ import { compileGather } from "../compile/compile.ts";
 import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
-import { logGamma, logGammaRatio } from "../expression/functions.ts";
-import { distributed, fixedForm, formula, type Linear, type Summand, sumOfForms } from "../expression/linear.ts";
+import { distributed, type Summand } from "../expression/linear.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
+import { withSharedLogGamma } from "./log-gammas.ts";
 import { rangeClassOf, symbolOfClass } from "./template.ts";
 import { LOG_COMPLEMENT_FIELD, LOG_FIELD } from "./term-table.ts";
 
@@ -75,31 +75,13 @@ export class Splitter {
 
   split(row: RowFormula): Contribution[] {
     const simplifier = new Simplifier(dependsOn([this.x]));
-    const { offset, summands } = this.withRatios(distributed(simplifier.form(row.formula)), simplifier);
+    const form = distributed(simplifier.form(row.formula));
+    const { offset, summands } = this.options.discrete ? form : withSharedLogGamma(form, this.x, simplifier);
     const all =
       this.options.keepsOffset && !isConstant(offset, 0)
         ? [...summands, { weight: offset, atom: constant(1) }]
         : summands;
     return all.map((summand) => this.contribution(summand, simplifier, row));
-  }
-
-  /**
-   * Writes -logGamma(z + c) as -logGammaRatio(z, c) - logGamma(z). The last can then cancel against other terms, as in
-   * a beta function. It is not for whole numbers, which may make z exactly 0.
-   */
-  private withRatios(form: Linear, simplifier: Simplifier): Linear {
-    const rewritten = form.summands.map((summand): Linear => {
-      const { weight, atom } = summand;
-      const inner =
-        atom.op === "logGamma" &&
-        weight.high <= 0 &&
-        !this.options.discrete &&
-        distributed(simplifier.form(atom.args[0]));
-      const z = inner && inner.offset.low >= 0 && inner.offset.high > 0 && formula({ ...inner, offset: constant(0) });
-      const atoms = inner && z && z.low >= 0 ? [logGammaRatio(z, inner.offset), logGamma(z)] : [atom];
-      return { ...fixedForm(constant(0)), summands: atoms.map((each) => ({ weight, atom: each })) };
-    });
-    return sumOfForms([fixedForm(form.offset), ...rewritten]);
   }
 
   private contribution({ weight, atom }: Summand, simplifier: Simplifier, row: RowFormula): Contribution {

@@ -1,6 +1,8 @@
 import { CompiledPotential, type Part } from "../density/potential.ts";
+import { roundingError } from "../expression/derivative.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
-import { select, sum } from "../expression/functions.ts";
+import { abs, select, sum } from "../expression/functions.ts";
+import { distributed, formula } from "../expression/linear.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, rewriter } from "../expression/walk.ts";
 import { type Block, Conditional, type Instance, MOST_UNROLLED } from "./conditional.ts";
@@ -114,7 +116,7 @@ export class Planner {
       .map(({ kind, isUnweighted }) => partOf(kind, isUnweighted));
     const head = {
       columns: [],
-      smooth: new Simplifier(dependsOn([this.x])).simplify(sum(written.map((part) => part.smooth))),
+      smooth: merged(sum(written.map((part) => part.smooth)), this.x),
       wall: sum(written.map((part) => part.wall)),
     };
     const scalars = written.flatMap((part) => part.columns);
@@ -122,6 +124,16 @@ export class Planner {
     this.potentials.set(key, potential);
     return potential;
   }
+}
+
+/** A sum in which equal atoms have one weight. Weights that cancel to rounding are 0, or a tail would hang on their sign. */
+function merged(total: Expr, x: Expr): Expr {
+  const form = distributed(new Simplifier(dependsOn([x])).form(total));
+  const snapped = (weight: Expr): Expr =>
+    weight.low >= 0 || weight.high <= 0 || weight.op !== "add"
+      ? weight
+      : select(abs(weight), roundingError(weight).mul(1e-13), 0, weight);
+  return formula({ ...form, summands: form.summands.map(({ weight, atom }) => ({ weight: snapped(weight), atom })) });
 }
 
 /** A kind's summand, in symbols of its own. */

@@ -1,9 +1,10 @@
 // Terms that differ only in their numbers and leaves have the same shape, and share one template.
 import { checkNodes } from "../density/direct.ts";
+import { MillinerError } from "../errors.ts";
 import { apply, constant, type Expr, symbol } from "../expression/expr.ts";
 import { FOLDING } from "../expression/folding.ts";
 import { sum } from "../expression/functions.ts";
-import type { OperationName } from "../expression/operations.ts";
+import { factsOf, type OperationName } from "../expression/operations.ts";
 
 const RANGES = { u: [0, 1], p: [0, Infinity], n: [-Infinity, 0], r: [-Infinity, Infinity] } as const;
 /** The little that a template knows of a leaf's range: the unit interval, positive, negative, or real. */
@@ -22,6 +23,13 @@ function isDecay({ args: [base, exponent] }: Expr): boolean {
   return base.op === "symbol" && base.low >= 0 && ![-2, -1, -0.5, 0.5, 2].includes(exponent.value);
 }
 
+function infiniteFactor(node: Expr, factor: number): MillinerError {
+  return new MillinerError(
+    "INVALID_DATA",
+    `${String(node)} is multiplied by ${factor}. Look for an infinite value, a division by 0, or a value at the very end of a support.`,
+  );
+}
+
 /** A term taken apart. Every argument is written as offset + Σ coefficient * atom, so `x` and `2x - 1` look alike. */
 export class Dissection {
   /** In postfix order: an operation, a leaf's class, "@" and an earlier atom, or "+" and a count of atoms. */
@@ -35,7 +43,7 @@ export class Dissection {
     this.combination(term, weight);
   }
 
-  private combination(root: Expr, weight: number): void {
+  private combination(root: Expr, weight: number, nearPole = false): void {
     const coefficients: number[] = [];
     let offset = 0;
     const visit = (node: Expr, factor: number): void => {
@@ -51,6 +59,7 @@ export class Dissection {
         visit(a, factor);
         visit(b, node.op === "add" ? factor : -factor);
       } else {
+        if (!Number.isFinite(factor)) throw infiniteFactor(node, factor);
         this.atom(node);
         coefficients.push(factor);
       }
@@ -58,7 +67,12 @@ export class Dissection {
     visit(root, weight);
     this.numbers.push(offset);
     for (const coefficient of coefficients) this.numbers.push(coefficient);
-    this.tokens.push(`+${coefficients.length}`);
+    // Where the argument vanishes must stay known, so log(x) and log(1 - x) do not share the shape of log(x + c).
+    const [first] = coefficients;
+    const isComplement = first === -1 && (offset === 0 || offset === 1);
+    const mark =
+      nearPole && coefficients.length === 1 ? ` ${Math.sign(first)} ${Math.sign(offset)} ${isComplement}` : "";
+    this.tokens.push(`+${coefficients.length}${mark}`);
   }
 
   private atom(node: Expr): void {
@@ -74,10 +88,11 @@ export class Dissection {
       this.combination(node, 1);
       this.tokens.push("()");
     } else if (node.op === "power" && !isDecay(node)) {
-      this.combination(node.args[0], 1);
+      this.combination(node.args[0], 1, node.args[1].value < 0);
       this.tokens.push(`^${node.args[1].value}`);
     } else {
-      for (const arg of node.args) this.combination(arg, 1);
+      const hasPole = node.op === "div" || node.op === "power" || factsOf(node)?.from !== undefined;
+      for (const arg of node.args) this.combination(arg, 1, hasPole);
       this.tokens.push(`${node.args.length}${node.op}`);
     }
     this.atoms.set(node, this.atoms.size);
@@ -96,7 +111,7 @@ export function assemble(tokens: readonly string[], numbers: readonly Expr[], le
     const rest = token.slice(1);
     if (token[0] === "+") {
       const offset = numbers[nextNumber++];
-      stack.push(sum(take(Number(rest)).map((atom) => atom.mul(numbers[nextNumber++]))).add(offset));
+      stack.push(sum(take(Number.parseInt(rest, 10)).map((atom) => atom.mul(numbers[nextNumber++]))).add(offset));
     } else if (token[0] === "@") stack.push(atoms[Number(rest)]);
     else {
       if (token in RANGES) stack.push(leaves[nextLeaf++]);

@@ -35,13 +35,54 @@ function symmetric(logCdf: (z: Expr) => Expr, between: (a: Expr, b: Expr, width:
 /** The interval or its mirror image, whichever lies further left, where the CDF is small and keeps its digits. */
 const leftward = (a: Expr, b: Expr): [lower: Expr, upper: Expr] => [f.min(a, b.neg()), f.min(b, a.neg())];
 
-const normalRule: Rule = symmetric(f.logNormalCdf, (a, b, width) => {
+/** log Φ(upper) - log Φ(lower), for the interval on the left. */
+function normalGap(a: Expr, b: Expr, width: Expr): Expr {
   const [lower, upper] = leftward(a, b);
   // log Φ(z) is logMills(-z) - z² / 2 and a constant, and the squares are subtracted by hand. Mills' ratio falls, so
   // the max changes no value, but it shows the bounds that the gap is positive.
   const mills = f.max(f.logMills(upper.neg()).sub(f.logMills(lower.neg())), 0);
-  return tailDifference(f.logNormalCdf(upper), width.mul(f.abs(a.add(b)).div(2)).add(mills));
-});
+  // log Φ is concave, so the gap is at least its slope times the width. That takes over where Mills' ratios cancel.
+  return f.max(width.mul(f.abs(a.add(b)).div(2)).add(mills), width.mul(f.exp(f.logMills(upper.neg()).neg())));
+}
+
+const normalRule: Rule = symmetric(f.logNormalCdf, (a, b, width) =>
+  tailDifference(f.logNormalCdf(leftward(a, b)[1]), normalGap(a, b, width)),
+);
+
+/**
+ * The terms of a truncated normal whose mean or sd is unknown. Where the mean lies outside the limits, the square and
+ * the normaliser cancel, and no bound could follow them apart. So both are measured from the nearest point inside.
+ */
+export function truncatedNormalTerms(x: Expr, [mean, sd]: readonly Expr[], low: Expr, high: Expr): Expr[] {
+  const [hasLow, hasHigh] = [!isConstant(low, -Infinity), !isConstant(high, Infinity)];
+  const precision = f.square(f.div(1, sd));
+  const depth = hasLow && hasHigh ? f.min(mean.sub(low), high.sub(mean)) : hasLow ? mean.sub(low) : high.sub(mean);
+  const z = depth.div(sd);
+  const [a, b, width] = [low.sub(mean), high.sub(mean), high.sub(low)].map((each) => each.div(sd));
+  return [
+    f.square(x.sub(f.min(f.max(mean, low), high)).div(sd)).div(2),
+    ...(hasLow
+      ? [
+          x
+            .sub(low)
+            .mul(f.max(low.sub(mean), 0))
+            .mul(precision),
+        ]
+      : []),
+    ...(hasHigh
+      ? [
+          high
+            .sub(x)
+            .mul(f.max(mean.sub(high), 0))
+            .mul(precision),
+        ]
+      : []),
+    f.log(sd),
+    f.logMills(f.max(z.neg(), 0)),
+    f.logNormalCdf(f.max(z, 0)).add(Math.LN2),
+    ...(hasLow && hasHigh ? logComplement(normalGap(a, b, width)) : []),
+  ];
+}
 
 /** The log of twice the Laplace CDF at `max(z, 0)`. */
 const laplaceRise = (z: Expr): Expr => f.log(f.sub(2, f.exp(f.max(z, 0).neg())));

@@ -7,7 +7,7 @@ import type { Random } from "../random/random.ts";
 import { normalExcess, truncatedNormal } from "../random/variates.ts";
 import { Arguments, asOperand, asTarget } from "./arguments.ts";
 import { flatOn, uniform } from "./continuous.ts";
-import { logProbability, MOST_SUMMED } from "./normalisers.ts";
+import { logProbability, MOST_SUMMED, truncatedNormalTerms } from "./normalisers.ts";
 import { plainTarget } from "./plain.ts";
 import { type Definition, type Description, type Law, type PlainDensity, type Requirement, Target } from "./target.ts";
 
@@ -124,7 +124,13 @@ export function truncate(distribution: Target, low: Operand, high: Operand): Tar
   const normaliser = normaliserOf(whole, a, b);
   const describe = (x: Expr): Description => {
     const { terms, requirements } = whole.describe(x);
-    return { terms: terms.concat(normaliser()), requirements: requirements.concat(limitRequirements) };
+    const args = whole.law?.args ?? [];
+    const isAdrift =
+      whole.name === "normal" && !same(a, args[0]) && !same(b, args[0]) && symbolsOf([...args, a, b]).length > 0;
+    return {
+      terms: isAdrift ? truncatedNormalTerms(x, args, a, b) : terms.concat(normaliser()),
+      requirements: requirements.concat(limitRequirements),
+    };
   };
   const { name, discrete } = whole;
   return new Truncation(

@@ -37,15 +37,22 @@ function startParameter(
     return;
   }
   const coordinate = unboundedCoordinate(cell);
-  const sample = Float64Array.from({ length: draw ? PRIOR_DRAWS : 0 }, () => {
-    cell.write(values, draw?.(random, args, 0) ?? 0);
+  const sample = Float64Array.from({ length: draw ? PRIOR_DRAWS : 0 }, () => draw?.(random, args, 0) ?? 0).sort();
+  const [lower, middle, upper] = [1, 3, 5].map((i) => {
+    cell.write(values, sample[i] ?? Number.NaN);
     return coordinate.read(values);
-  }).sort();
-  const [centre, width] = [sample[3], sample[5] - sample[1]];
-  const isInformative = width < (coordinate.isPlain ? Math.max(VAGUE.plain, Math.abs(centre) / 2) : VAGUE.log);
-  coordinate.write(values, isInformative ? centre + width * offset : (coordinate.isPlain ? reach : 2) * offset);
+  });
+  const isWide = !(sample[5] - sample[1] < Math.max(VAGUE.plain, Math.abs(sample[3]) / 2));
+  const isInterval = cell.high - cell.low < Infinity;
+  const isVague = coordinate.isPlain || isInterval ? isWide : !(Math.abs(upper - lower) < VAGUE.log);
+  if (!isVague)
+    coordinate.write(values, middle + Math.min(Math.abs(upper - lower), isInterval ? VAGUE.log : Infinity) * offset);
+  else if (cell.low < -reach && cell.high > reach) cell.write(values, reach * offset);
+  else if (Math.abs(cell.low) < Math.abs(cell.high)) cell.write(values, cell.low + Math.exp(2 * offset));
+  else cell.write(values, cell.high - Math.exp(2 * offset));
   // A support that depends on other parameters is narrower than the cell's.
-  if (values[cell.address] > low && values[cell.address] < high) return;
+  if (values[cell.address] > low && values[cell.address] < high && !(isVague && cell.high - cell.low < VAGUE.plain))
+    return;
   const inside =
     high - low < Infinity ? low + (high - low) * (0.5 + 0.4 * offset) : low > -Infinity ? low + 1 : high - 1;
   if (Number.isFinite(inside)) cell.write(values, inside);

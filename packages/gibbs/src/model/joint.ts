@@ -5,7 +5,6 @@ import {
   type Definition,
   type Expr,
   MillinerError,
-  nodesOf,
   type Operand,
   pending,
   type Requirement,
@@ -198,9 +197,7 @@ class Declarations {
     if (value < low.low || value > high.high || (discrete && !Number.isInteger(value))) throw outside();
     const y = constant(value);
     const { terms, requirements } = definition.describe(y);
-    const isInfinite = (node: Expr): boolean => node.op === "mul" && Math.abs(node.args[0].value) === Infinity;
     if (terms.some((term) => term.op === "constant" && !Number.isFinite(term.value))) throw outside();
-    if ((value === low.low || value === high.high) && nodesOf(terms).some(isInfinite)) throw outside();
     this.require(requirements);
     this.take(terms.concat(wallsOf(definition, y)));
     return y;

@@ -24,6 +24,9 @@ export interface ClosedForm {
   draw(random: Random, drawn: Drawn): boolean;
 }
 
+/** A limit this many standard deviations from the mean is distant. */
+const FAR = 10;
+
 function total(data: Float64Array, places: readonly number[]): number {
   let sum = 0;
   for (let i = 0; i < places.length; i++) sum += data[places[i]];
@@ -54,14 +57,21 @@ class GaussianForm implements ClosedForm {
     const mean = -shift / weight;
     const sd = Math.sqrt(0.5 / weight);
     if (!(sd > 0 && sd < Infinity && mean - mean === 0 && low < high)) return false;
-    const z =
-      low === -Infinity && high === Infinity
-        ? standardNormal(random)
-        : truncatedNormal(random, (low - mean) / sd, (high - mean) / sd);
-    // Far outside its limits, mean + sd * z would cancel.
-    drawn.x = Math.min(Math.max(mean + sd * z, low), high);
-    return Math.abs(z) < 1e3;
+    if (low === -Infinity && high === Infinity) drawn.x = mean + sd * standardNormal(random);
+    else if (low - mean > FAR * sd) drawn.x = low + sd * beyondLimit(random, (low - mean) / sd, (high - low) / sd);
+    else if (mean - high > FAR * sd) drawn.x = high - sd * beyondLimit(random, (mean - high) / sd, (high - low) / sd);
+    else drawn.x = mean + sd * truncatedNormal(random, (low - mean) / sd, (high - mean) / sd);
+    return !Number.isNaN(drawn.x);
   }
+}
+
+/** How far past a distant limit a standard normal draw lies, up to `width`. Adding it to the mean instead would cancel. */
+function beyondLimit(random: Random, limit: number, width: number): number {
+  for (let tries = 0; tries < 100; tries++) {
+    const excess = -Math.log1p(random.uniform() * Math.expm1(-limit * width)) / limit;
+    if (random.uniform() <= Math.exp(-0.5 * excess * excess)) return excess;
+  }
+  return Number.NaN;
 }
 
 /** The density x^-a exp(-b x^k), under which x^k has a gamma distribution. */

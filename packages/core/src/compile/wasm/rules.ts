@@ -93,6 +93,7 @@ export const RULES: Record<OperationName, Rule> = {
   cos: imported("cos"),
   logGamma: imported("logGamma"),
   logGammaRatio: imported("logGammaRatio"),
+  stirlingRest: imported("stirlingRest"),
   digamma: imported("digamma"),
   trigamma: imported("trigamma"),
   normalCdf: imported("normalCdf"),
