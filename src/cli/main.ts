@@ -3,11 +3,11 @@ import { CommanderError } from "commander";
 import { describeFailure } from "./failure.ts";
 import { UsageError } from "./flags.ts";
 import { createProgram } from "./program.ts";
-import { guardStreams, say } from "./streams.ts";
+import { guardStreams, reserveStandardOutput, say } from "./streams.ts";
 
 guardStreams();
 try {
-  await createProgram().parseAsync();
+  await createProgram().hook("preAction", reserveStandardOutput).parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {

@@ -7,7 +7,6 @@ import { loadModule, pathOf } from "../node/load.ts";
 import { digest } from "./data-file.ts";
 import { Failure, firstLines } from "./failure.ts";
 import { UsageError } from "./flags.ts";
-import { reserveStandardOutput } from "./streams.ts";
 
 export interface ModelFile<Model = unknown> {
   /** As the user typed it. */
@@ -45,7 +44,6 @@ export async function withModel<Model>(
   work: (file: ModelFile<Model>) => Promise<void>,
 ): Promise<void> {
   const source = sourceOf(path);
-  reserveStandardOutput();
   let exports: Record<string, unknown>;
   try {
     exports = await loadModule(path);

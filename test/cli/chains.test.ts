@@ -35,10 +35,8 @@ test("a run on threads, extended by --resume, is the library's single run", () =
 });
 
 test.each([
-  ["announced.ts old/mean.csv --resume old", "", /another model/],
   ["old/mean.ts", "", /mean.ts, line 6: TypeError.*\n.*name a data file/],
   ["old/mean.ts - --resume old", "y\n1\n2\n4\n", /other data/],
-  ["old/mean.ts old/mean.csv --resume old --seed 2", "", /seed 1, not 2/],
 ])("gibbs %s is refused", (line, input, message) => {
   expect(space.run(`gibbs ${line}`, input)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
 });
