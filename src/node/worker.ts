@@ -25,6 +25,14 @@ export interface Task extends Job {
 /** An error loses its class between threads, so a refusal travels as data. */
 export type Outcome = { readonly run: Run } | { readonly code: ErrorCode; readonly message: string };
 
+// The pool does not notice a thread that just ends, and would wait for it for ever.
+process.exit = (code): never => {
+  throw new MillinerError(
+    "INVALID_MODEL",
+    `The model file called process.exit(${code ?? ""}). Throw an error there instead.`,
+  );
+};
+
 export default async function work(task: Task): Promise<Outcome> {
   const { path, settings, indices, stop, done, earlier } = task;
   try {

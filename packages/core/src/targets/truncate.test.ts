@@ -54,9 +54,9 @@ describe("closed forms", () => {
     expect(expectation(target, (x) => x, [])).toBeCloseTo(mean, 6);
   });
 
-  it("add one term for a one-sided normal", () => {
-    const { terms } = t.truncate(t.normal(symbol("m"), 1), 0, Infinity).definition.describe(symbol("x"));
-    expect(terms.slice(3).map(String)).toEqual(["logNormalCdf(m)"]);
+  it("add one term for a one-sided cut", () => {
+    const { terms } = t.truncate(t.logistic(symbol("m"), 1), 0, Infinity).definition.describe(symbol("x"));
+    expect(String(terms.at(-1))).toBe("-softplus(-m)");
   });
 
   it("stay finite where almost nothing is kept", () => {
