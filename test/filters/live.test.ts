@@ -77,6 +77,14 @@ describe("a live filter", () => {
     }
   });
 
+  it("is not stopped by predictions that overflow", () => {
+    for (const observation of [(x: m.Expr) => m.poisson(m.exp(x)), (x: m.Expr) => m.normal(0, m.exp(x))]) {
+      const model = m.stateSpace({ initial: () => m.cauchy(0, 100), transition: (x) => m.cauchy(x, 100), observation });
+      const live = m.createFilter(model, { seed: 1 });
+      for (const value of [3, 5]) expect(live.update(value).pit).toBeGreaterThan(0.3);
+    }
+  });
+
   it("takes each step's inputs", () => {
     const model = m.stateSpace({
       initial: () => m.normal(0, 1),

@@ -44,6 +44,7 @@ export class Passes {
     const { analysis, values } = engine;
     for (let k = 0; k < this.parameters.length; k++) values[k] = parameters[k];
     engine.restart();
+    engine.keepsParents = path !== undefined;
     for (let t = 0; t < data.steps; t++) {
       loadStep(analysis.trace, data, t, values);
       engine.advance();

@@ -1,6 +1,5 @@
 import { type Random, withContext } from "@milliner/core";
-import type { Analysis, Stage } from "./model/analysis.ts";
-import type { Component } from "./model/component.ts";
+import type { Analysis } from "./model/analysis.ts";
 import { Cloud } from "./particles/cloud.ts";
 import { checkInputs } from "./steps/engine.ts";
 
@@ -28,7 +27,7 @@ export class Predictor {
     try {
       this.drawStates(t, values, from, count);
       checkInputs(this.analysis, observation.inputs, values);
-      for (let k = 0; k < observation.components.length; k++) this.drawObservations(k, values);
+      for (let k = 0; k < observation.components.length; k++) this.drawObservations(k, values, false);
     } catch (error) {
       throw withContext(error, `At step ${t}`);
     }
@@ -45,7 +44,8 @@ export class Predictor {
         if (Number.isNaN(y)) continue;
         if (!isDrawn) this.drawStates(t, values, from, count);
         isDrawn = true;
-        const drawn = this.drawObservations(k, values);
+        // Heavy-tailed steps may overflow a prediction, which then simply lies above the observation.
+        const drawn = this.drawObservations(k, values, true);
         let halves = 0;
         for (let i = 0; i < count; i++) halves += Number(drawn[i] < y) + Number(drawn[i] <= y);
         // The mid-rank of y among the draws and itself, which is never 0 or 1.
@@ -57,44 +57,30 @@ export class Predictor {
   }
 
   private drawStates(t: number, values: Float64Array, from: Cloud, count: number): void {
-    const { analysis, spare: to } = this;
-    const stage: Stage = analysis.stageAt(t);
+    const { analysis, spare: to, random } = this;
+    const { components, inputs } = analysis.stageAt(t);
     values[analysis.trace.timeAt] = t;
-    checkInputs(analysis, stage.inputs, values);
+    checkInputs(analysis, inputs, values);
     to.reserve(count);
     to.count = count;
-    from.spread(count, this.random.uniform(), to.parents);
-    for (let k = 0; k < stage.components.length; k++)
-      this.draw(stage.components[k], values, from, to.parents, count, to.columns[k]);
+    from.spread(count, random.uniform(), to.parents);
+    for (let k = 0; k < components.length; k++) {
+      components[k].prepare(values);
+      components[k].guard.states(values, from);
+      components[k].draw(values, from, to.parents, count, random, to.columns[k]);
+    }
     this.spare = this.states;
     this.states = to;
   }
 
-  private drawObservations(k: number, values: Float64Array): Float64Array {
+  private drawObservations(k: number, values: Float64Array, mayOverflow: boolean): Float64Array {
     const { states, observations } = this;
+    const component = this.analysis.observation.components[k];
     observations.reserve(states.count);
     observations.count = states.count;
-    this.draw(
-      this.analysis.observation.components[k],
-      values,
-      states,
-      undefined,
-      states.count,
-      observations.columns[k],
-    );
-    return observations.columns[k];
-  }
-
-  private draw(
-    component: Component,
-    values: Float64Array,
-    given: Cloud,
-    rows: Int32Array | undefined,
-    count: number,
-    out: Float64Array,
-  ): void {
     component.prepare(values);
-    component.guard.states(values, given);
-    component.draw(values, given, rows, count, this.random, out);
+    component.guard.states(values, states);
+    component.draw(values, states, undefined, states.count, this.random, observations.columns[k], mayOverflow);
+    return observations.columns[k];
   }
 }

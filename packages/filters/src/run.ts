@@ -65,6 +65,7 @@ export class Run {
   forward(isSmoothing: boolean): void {
     const { engine, data } = this;
     const { trace } = engine.analysis;
+    engine.keepsParents = isSmoothing;
     const keeps = isSmoothing || this.hasHistory;
     if (keeps && data.steps * engine.particles * trace.state.length > MOST_KEPT) {
       throw new MillinerError(

@@ -157,7 +157,8 @@ export class Ancestors {
 /** False if any value is NaN. */
 function runsOneWay(x: Float64Array, count: number): boolean {
   let j = 1;
-  if (x[0] <= x[count - 1]) while (j < count && x[j - 1] <= x[j]) j++;
-  else while (j < count && x[j - 1] >= x[j]) j++;
+  let last = x[0];
+  if (last <= x[count - 1]) for (; j < count && last <= x[j]; j++) last = x[j];
+  else for (; j < count && last >= x[j]; j++) last = x[j];
   return j >= count && !Number.isNaN(x[0]);
 }

@@ -7,7 +7,7 @@ import { ModeFinder } from "./modes.ts";
 /** Cuts about a mode, in spreads, for cells with more and more proposals to pay for them. */
 const FEW_CUTS = Float64Array.of(-1, 1);
 const SOME_CUTS = Float64Array.of(-1.5, 0, 1.5);
-const MANY_CUTS = Float64Array.of(-2, -0.67, 0.67, 2);
+const MANY_CUTS = Float64Array.of(-1.7, -0.55, 0.55, 1.7);
 const ROOT_CUTS = Float64Array.of(-1, 0, 1);
 /** Beyond this many spreads from every mode, all ancestors share one tail, so that it is proved only once. */
 const REACH = 9;
@@ -77,7 +77,7 @@ export class Layout {
       least = Math.min(least, finder.depth);
     }
     // How far the potential may vary across a cell. More particles pay for more cells.
-    const tolerance = Math.min(Math.max(TUNE.tol * (1000 / particles) ** TUNE.pow, 0.1), 0.8);
+    const tolerance = Math.min(Math.max(2.5 * particles ** -0.23, 0.1), 0.55);
     let cells = 0;
     for (let from = 0; from < count; cells++) {
       if (!finder.find(ancestors, from)) return 0;
@@ -123,7 +123,7 @@ export class Layout {
     if (stretch.b < segment.b) this.addTail(segment.chart, stretch.b + gap, segment.b, REACH * widest);
     boxes.assign(first, envelope.count, 0, ancestors.count);
     const each = particles / count;
-    const cuts = each < 4 ? FEW_CUTS : each < TUNE.many ? SOME_CUTS : MANY_CUTS;
+    const cuts = each < 4 ? FEW_CUTS : each < 60 ? SOME_CUTS : MANY_CUTS;
     for (let at = 0; at < CELL * count; at += CELL) {
       const start = envelope.count;
       layPieces(envelope, stretch, cells[at + 1], Math.max(cells[at + 2], gap), cuts);
@@ -137,4 +137,3 @@ export class Layout {
     this.boxes.envelope.pieces[at + TRIES] = 2;
   }
 }
-export const TUNE = { tol: 0.5, pow: 0.33, many: 60 };

@@ -31,14 +31,20 @@ const NEARLY_FLAT = 1e-100;
 /** A ratio of density to hat above this is looked at again. */
 const ABOVE_ONE = 1 + 1e-9;
 export const GOLDEN = 0.6180339887498949;
+const TURN = 0x40000000;
+const GOLDEN_TURN = 663608943;
+const BELOW_ONE = 1 - 4 * Number.EPSILON;
 
 /** Up to `BATCH` proposals, and for each its `x` and the ratio of its density to its hat. */
 export class Proposals {
   count = 0;
-  readonly box = new Int32Array(BATCH);
   readonly ancestor = new Int32Array(BATCH);
-  /** The fraction of its box's mass at which each lies. */
-  readonly fraction = new Float64Array(BATCH);
+  /** After `locate`: each one's box, and the fraction of that box's mass at which it lies. */
+  readonly box = new Int32Array(BATCH);
+  private readonly fraction = new Float64Array(BATCH);
+  /** For each call of `add`: the box, the end of its proposals, the first fraction and the stride. */
+  private readonly runs = new Float64Array(4 * BATCH);
+  private runCount = 0;
   /** These two are valid from `evaluate` until any batch runs again. */
   ratios: Float64Array;
   xs: Float64Array;
@@ -62,11 +68,13 @@ export class Proposals {
   clear(): void {
     this.count = 0;
     this.frames = 0;
+    this.runCount = 0;
   }
 
   /** Adds proposals from one box, at the fractions `u`, `u + stride`, ... of its mass. */
   add(box: number, count: number, u: number, stride: number): void {
-    const { boxes, columns, ancestor, fraction } = this;
+    const { boxes, columns, ancestor, runs } = this;
+    const turn = this.turn * TURN;
     const { pieces: p, discrete } = boxes.envelope;
     const at = box * boxes.envelope.stride;
     const from = boxes.from[box];
@@ -82,34 +90,53 @@ export class Proposals {
     const scale = -p[at + DIRECTION] / rate;
     const origin = p[at + ORIGIN];
     const top = p[at + TOP];
-    const owners = this.box;
-    let turn = this.turn;
+    const link = boxes.ancestors.links[0];
+    const linked = columns[LINKS];
+    // The whole part of the coordinate turns in integers, which is quicker, and its fraction stays as it is.
+    const reach = size / TURN;
+    const nudge = (turn - Math.floor(turn)) * reach;
+    let whole = Math.floor(turn) | 0;
     for (let i = first, share = u; i < end; i++, share += stride) {
-      owners[i] = box;
-      fraction[i] = share;
+      const j = (from + (((whole * reach + nudge) * BELOW_ONE) | 0)) | 0;
       drops[i] = share * fall;
       starts[i] = origin;
       scales[i] = scale;
       levels[i] = top;
-      ancestor[i] = from + ((turn * size) | 0);
-      turn += GOLDEN;
-      turn -= turn | 0;
+      ancestor[i] = j;
+      if (link !== undefined) linked[i] = link[j];
+      whole = (whole + GOLDEN_TURN) & (TURN - 1);
     }
     // The kernel inverts only the continuous exponential. Other shapes are handed to it ready-made.
     for (let i = discrete || p[at + BEND] !== 0 ? first : end; i < end; i++) {
-      starts[i] = pointOf(p, at, Math.min(fraction[i], 1 - Number.EPSILON), discrete);
+      starts[i] = pointOf(p, at, Math.min(u + (i - first) * stride, 1 - Number.EPSILON), discrete);
       levels[i] = hatAt(p, at, starts[i]);
       drops[i] = scales[i] = 0;
     }
-    this.turn = turn;
+    const run = 4 * this.runCount++;
+    runs[run] = box;
+    runs[run + 1] = end;
+    runs[run + 2] = u;
+    runs[run + 3] = stride;
+    this.turn = Math.min((whole + turn - Math.floor(turn)) / TURN, BELOW_ONE);
     this.count = end;
     this.frames |= 1 << p[at + FRAME];
+  }
+
+  /** Fills `box` and `fraction`, which most batches never need. */
+  locate(): void {
+    const { runs, box, fraction } = this;
+    for (let run = 0, i = 0; run < 4 * this.runCount; run += 4) {
+      for (let k = 0; i < runs[run + 1]; i++, k++) {
+        box[i] = runs[run];
+        fraction[i] = runs[run + 2] + k * runs[run + 3];
+      }
+    }
   }
 
   evaluate(): void {
     const { count, ancestor, frames, boxes } = this;
     const { links } = boxes.ancestors;
-    for (let k = 0; k < links.length; k++) {
+    for (let k = 1; k < links.length; k++) {
       const link = links[k];
       const column = this.columns[LINKS + k];
       for (let i = 0; i < count; i++) column[i] = link[ancestor[i]];
@@ -117,6 +144,7 @@ export class Proposals {
     const { pieces: p, stride } = boxes.envelope;
     const { data } = boxes.density;
     const isMixed = (frames & (frames - 1)) !== 0;
+    if (isMixed) this.locate();
     for (let frame = 0; frames >> frame > 0; frame++) {
       if (((frames >> frame) & 1) === 0) continue;
       const kernel = this.kernelOf(frame);
@@ -132,6 +160,7 @@ export class Proposals {
       }
       if (!isMixed && kernel.sums[0] === 0) return;
     }
+    this.locate();
     for (let i = 0; i < count; i++) if (!(this.ratios[i] <= ABOVE_ONE)) this.ratios[i] = Math.exp(-this.excessOf(i));
   }
 

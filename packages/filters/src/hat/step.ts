@@ -15,6 +15,8 @@ import { Tightener } from "./tighten.ts";
 
 /** Cells that accept less than this have missed the density's shape, and splitting from the roots finds it sooner. */
 const MISLAID = 0.1;
+/** The hat is raised by this factor's inverse, so that rounding never lets one ratio pass two whole numbers. */
+const HEADROOM = 1 - 1e-8;
 
 export class HatStep {
   /** The component of the state that the hat is on. The others are drawn from the transition. */
@@ -101,16 +103,18 @@ export class HatStep {
     while (placer.nextOfLattice()) {
       const { ratios, xs, ancestor, count: batch } = proposals;
       for (let i = 0; i < batch; i++) {
-        column[count] = xs[i];
-        parents[count] = ancestor[i];
-        running += ratios[i];
-        count += Number(running >= count + 1);
+        const place = count + (running | 0);
+        column[place] = xs[i];
+        parents[place] = ancestor[i];
+        running += ratios[i] * HEADROOM;
       }
+      count += running | 0;
+      running -= running | 0;
     }
     if (count === 0) throw tooFewAccepted();
     to.count = move.accepted = count;
     move.proposals = size;
-    return count / size;
+    return count / size / HEADROOM;
   }
 
   /** Runs to one acceptance more than is kept, which makes the estimate unbiased (Haldane, 1945). */

@@ -8,7 +8,7 @@ const MOST_ROUNDS = 1000;
 /** Overflowing proposals each need the prover, so a step gives up after this many. */
 const MOST_SECOND_LOOKS = 4000;
 /** Splitting goes on at least until this share of proposals is accepted. */
-const ENOUGH = 0.68;
+const ENOUGH = 0.65;
 /** The least that will do once the limits are reached. */
 const BEARABLE = 0.1;
 /** What a split, and weighing a box again, cost in proposals. */
@@ -37,7 +37,7 @@ export class Tightener {
     const { boxes, proposals, placer } = this;
     boxes.weigh();
     if (!(boxes.total > 0)) return false;
-    const size = Math.min(Math.max(particles >> 4, FEWEST_PILOTS), BATCH);
+    const size = Math.min(Math.max(particles >> 5, FEWEST_PILOTS), BATCH);
     placer.startLattice(size, (0.5 + round * GOLDEN) % 1, (0.3 + round * Math.SQRT2) % 1);
     placer.nextOfLattice();
     let total = 0;
@@ -75,6 +75,7 @@ export class Tightener {
   /** Picks a typical rejected proposal from each box that wastes enough of the pilot. */
   private choose(least: number): number {
     const { box, ratios, count } = this.proposals;
+    this.proposals.locate();
     const loose = (1 - this.acceptance) / 2;
     let chosen = 0;
     for (let first = 0, end = 0; first < count; first = end) {

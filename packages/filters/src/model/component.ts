@@ -5,6 +5,18 @@ import { Guard } from "./guard.ts";
 import { Conditional, Mass } from "./mass.ts";
 import type { Part, Trace } from "./trace.ts";
 
+type Draw = (random: Random, args: Float64Array, at: number) => number;
+
+/** A generator may give up on an infinite argument, as Poisson's does on an infinite rate. */
+function drawOrOverflow(draw: Draw, random: Random, args: Float64Array): number {
+  try {
+    return draw(random, args, 0);
+  } catch (error) {
+    if (error instanceof MillinerError) return Number.NaN;
+    throw error;
+  }
+}
+
 /** One component of the initial state, the transition or the observation, ready to be checked and drawn from. */
 export class Component {
   readonly part: Part;
@@ -30,7 +42,7 @@ export class Component {
     return this.mass ? this.mass.at(values) : 0;
   }
 
-  /** Draws `out[i]` given the particle `rows[i]`, or particle `i`. */
+  /** Draws `out[i]` given the particle `rows[i]`, or particle `i`. With `mayOverflow`, draws need not be finite. */
   draw(
     values: Float64Array,
     given: Cloud,
@@ -38,6 +50,7 @@ export class Component {
     count: number,
     random: Random,
     out: Float64Array,
+    mayOverflow = false,
   ): void {
     const { trace, args } = this;
     const { definition, value, title } = this.part;
@@ -55,6 +68,10 @@ export class Component {
         args[k] = results[k][i];
         check += args[k];
       }
+      if (mayOverflow && check - check !== 0) {
+        out[i] = draw ? drawOrOverflow(draw, random, args) : results[0][i];
+        continue;
+      }
       // An infinite limit of a truncation is valid, so one thorough check settles all rows.
       if (check - check !== 0 && !isChecked) {
         this.guard.states(values, given, true);
@@ -62,7 +79,7 @@ export class Component {
       }
       const x = draw ? draw(random, args, 0) : results[0][i];
       out[i] = x;
-      if (x - x === 0) continue;
+      if (x - x === 0 || mayOverflow) continue;
       this.guard.states(values, given, true);
       throw new MillinerError(
         "NAN_DENSITY",

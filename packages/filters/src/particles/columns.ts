@@ -1,6 +1,9 @@
 import { BATCH, type Batch, compileBatch, type Expr } from "@milliner/core";
 import { NO_NUMBERS, roomy } from "./cloud.ts";
 
+/** Fewer numbers than this are copied faster one by one. */
+const FEW = 128;
+
 /** Evaluates formulas for every particle. */
 export class Columns {
   /** One for each formula. They are overwritten by the next run. */
@@ -24,13 +27,14 @@ export class Columns {
         const source = columns[k];
         const column = batch.columns[k];
         if (rows) for (let i = 0; i < size; i++) column[i] = source[rows[from + i]];
+        else if (size > FEW) column.set(source.subarray(from, from + size));
         else for (let i = 0; i < size; i++) column[i] = source[from + i];
       }
       batch.run(size);
       for (let k = 0; k < results.length; k++) {
         const output = batch.outputs[k];
         const result = results[k];
-        if (size === BATCH) result.set(output, from);
+        if (size > FEW) result.set(size === BATCH ? output : output.subarray(0, size), from);
         else for (let i = 0; i < size; i++) result[from + i] = output[i];
       }
     }

@@ -1,7 +1,7 @@
 import { NO_INDICES, NO_NUMBERS, roomy, roomyIndices } from "./cloud.ts";
 
-/** Runs up to this long are left to insertion. */
-const SHORT = 24;
+/** Buckets shorter than this, a power of 2, are left to insertion. */
+const CROWDED = 32;
 /** Keys that crowd one bucket this many times over are sorted by comparison. */
 const DEEPEST = 4;
 
@@ -31,6 +31,59 @@ export class Sorter {
       }
       keys[j] = key;
       order[j] = from;
+    }
+  }
+
+  /** The same without `order`, which saves a third of the time. */
+  sortKeys(source: Float64Array, count: number): void {
+    this.keys = roomy(this.keys, count);
+    this.starts = roomyIndices(this.starts, 2 * count + 2);
+    const { keys, starts } = this;
+    let low = source[0];
+    let high = low;
+    for (let i = 1; i < count; i++) {
+      const key = source[i];
+      if (key < low) low = key;
+      if (key > high) high = key;
+    }
+    const size = count + (count >> 1);
+    const scale = size / (high - low);
+    let lengths = scale > 0 && scale < Infinity ? 0 : CROWDED;
+    if (lengths === 0) {
+      starts.fill(0, 0, size + 1);
+      for (let i = 0; i < count; i++) starts[((source[i] - low) * scale) | 0]++;
+      for (let bucket = 0, start = 0; bucket <= size; bucket++) {
+        const length = starts[bucket];
+        starts[bucket] = start;
+        start = (start + length) | 0;
+        lengths |= length;
+      }
+    }
+    if (lengths >= CROWDED) {
+      this.sort(source, count);
+      return;
+    }
+    for (let i = 0; i < count; i++) keys[starts[((source[i] - low) * scale) | 0]++] = source[i];
+    // Most disorder is between two neighbours, and swapping those without a branch spares its mispredictions.
+    for (let parity = 0; parity < 2; parity++) {
+      for (let i = parity; i < count - 1; i += 2) {
+        const left = keys[i];
+        const right = keys[i + 1];
+        const swap = +(left > right);
+        keys[i + swap] = left;
+        keys[i + 1 - swap] = right;
+      }
+    }
+    for (let i = 1, last = keys[0]; i < count; i++) {
+      const key = keys[i];
+      if (key >= last) {
+        last = key;
+        continue;
+      }
+      let j = i;
+      do keys[j] = keys[j - 1];
+      while (--j > 0 && keys[j - 1] > key);
+      keys[j] = key;
     }
   }
 
@@ -66,7 +119,7 @@ export class Sorter {
     let crowded: number[] | undefined;
     for (let bucket = 0, start = to; bucket <= size; bucket++) {
       const length = starts[bucket];
-      if (length > SHORT) {
+      if (length >= CROWDED) {
         crowded ??= [];
         crowded.push(start, start + length);
       }

@@ -27,7 +27,8 @@ export class Summaries {
       if (weights) this.weightedMoments(t, k, columns[k], weights, count);
       else this.moments(t, k, columns[k], count);
       if (probabilities.length === 0) continue;
-      if (!isSorted) sorter.sort(columns[k], count);
+      if (!isSorted && weights) sorter.sort(columns[k], count);
+      else if (!isSorted) sorter.sortKeys(columns[k], count);
       const sorted = isSorted ? columns[k] : sorter.keys;
       // The probabilities rise, so one walk along the weights serves them all.
       for (let q = 0, i = 0, below = 0; q < probabilities.length; q++) {

@@ -51,6 +51,8 @@ export class Engine implements Move {
   t = 0;
   cloud: Cloud;
   logLikelihood = 0;
+  /** Unless this is set, a cloud's `parents` may be left out of its order. */
+  keepsParents = false;
 
   /** What the last step did. */
   kind: StepKind = "missing";
@@ -196,7 +198,9 @@ export class Engine implements Move {
   private sort(cloud: Cloud): void {
     const { sorter } = this;
     const { count, columns, parents } = cloud;
-    sorter.sort(columns[0], count);
+    const needsOrder = cloud.isWeighted || this.keepsParents;
+    if (needsOrder) sorter.sort(columns[0], count);
+    else sorter.sortKeys(columns[0], count);
     const { keys, order } = sorter;
     if (!Number.isFinite(keys[0] + keys[count - 1])) {
       throw new MillinerError(
@@ -204,6 +208,9 @@ export class Engine implements Move {
         "The state has grown beyond the largest number. Filter its log instead.",
       );
     }
+    sorter.keys = columns[0];
+    columns[0] = keys;
+    if (!needsOrder) return;
     if (cloud.isWeighted) {
       const weights = roomy(this.spare, count);
       gather(cloud.weights, order, count, weights);
@@ -211,9 +218,7 @@ export class Engine implements Move {
       cloud.weights = weights;
     }
     for (let i = 0; i < count; i++) order[i] = parents[order[i]];
-    sorter.keys = columns[0];
     sorter.order = parents;
-    columns[0] = keys;
     cloud.parents = order;
   }
 }
