@@ -60,7 +60,8 @@ export class Envelope {
     }
     let total = 0;
     for (let i = 0, at = 0; i < count && unbounded === 0; i++, at += stride) {
-      p[at + WEIGHT] = p[at + AREA] > 0 ? Math.exp(reference - p[at + TOP]) * p[at + AREA] : 0;
+      const height = p[at + TOP] === reference ? 1 : Math.exp(reference - p[at + TOP]);
+      p[at + WEIGHT] = p[at + AREA] > 0 ? height * p[at + AREA] : 0;
       total += p[at + WEIGHT];
       cumulative[i] = total;
     }

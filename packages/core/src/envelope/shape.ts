@@ -13,6 +13,7 @@ export function rise(rate: number, bend: number, s: number): number {
 export function area(rate: number, bend: number, span: number): number {
   const drop = rate * span;
   if (!(Math.abs(drop) > FLAT)) return span;
+  if (bend === 0 && drop === Infinity) return 1 / rate;
   if (bend === 0) return (Math.abs(drop) > 0.5 ? 1 - Math.exp(-drop) : -Math.expm1(-drop)) / rate;
   const stretch = Math.log1p(bend * drop);
   return bend === 1 ? stretch / rate : Math.expm1(((bend - 1) / bend) * stretch) / (rate * (bend - 1));
@@ -22,7 +23,8 @@ export function area(rate: number, bend: number, span: number): number {
 export function distance(rate: number, bend: number, mass: number): number {
   const drop = rate * mass;
   if (Math.abs(drop) <= FLAT) return mass;
-  if (bend === 0) return -Math.log1p(-drop) / rate;
+  // Far from 0 the subtraction loses nothing, and log is the quicker.
+  if (bend === 0) return -(drop > 0.0625 ? Math.log(1 - drop) : Math.log1p(-drop)) / rate;
   if (bend === 0.5) return mass / (1 - 0.5 * drop);
   if (bend === 1) return Math.expm1(drop) / rate;
   return Math.expm1((bend / (bend - 1)) * Math.log1p(drop * (bend - 1))) / (bend * rate);

@@ -10,6 +10,7 @@ import { refine } from "./refine.ts";
 const CELL_BITS = 15;
 const CELLS = 2 ** CELL_BITS;
 const PIECES = 640;
+const GUIDES = 2048;
 /** What the random bits that are left after the cell's are multiplied by, to lie in [0, 1). */
 const FRACTION = 2 ** -(32 - CELL_BITS + 32);
 const FRACTION_MASK = 2 ** (32 - CELL_BITS) - 1;
@@ -49,6 +50,10 @@ export class BulkTable {
   private readonly caps: Float64Array;
   /** The running total of the mass that is in no cell. */
   private readonly rest: Float64Array;
+  /** Where to start the search of `rest`. */
+  private readonly guide = new Uint16Array(GUIDES + 1);
+  /** For each column, the height below which the density never is. */
+  private readonly floors: Float64Array;
 
   /** It refines the method's hat, which must not change afterwards. */
   constructor(method: Method, drawer: Drawer, random: Random) {
@@ -82,26 +87,73 @@ export class BulkTable {
       this.rest[i] = rest;
     }
     this.filled = filled;
+    this.floors = Float64Array.from(columns, (column) => column?.low ?? 0);
+    for (let j = 0, i = 0; j <= GUIDES; j++) {
+      while (i < count - 1 && this.rest[i] < (j / GUIDES) * rest * (1 - 1e-12)) i++;
+      this.guide[j] = i;
+    }
   }
 
   /** Fills `out` from `from` up to `to`. */
   fill(out: Float64Array, from: number, to: number): void {
-    const { cells, spans, filled, random } = this;
-    let slow = 0;
-    for (let i = from; i < to; i++) {
-      const first = random.word();
-      const cell = first >>> (32 - CELL_BITS);
-      if (cell < filled) {
-        const place = cells[cell];
-        out[i] =
-          spans[place] + spans[place + 1] * ((first & FRACTION_MASK) * 4294967296 + (random.word() + 2147483648.5));
-      } else {
-        out[i] = this.outsideCells();
-        slow++;
-      }
+    const { counts } = this.drawer;
+    for (let i = from; i < to; ) {
+      const end = this.random.source === undefined ? this.fillCells(out, i, to) : this.fillCellsFromSource(out, i, to);
+      counts.proposals += end - i;
+      counts.accepted += end - i;
+      if (end < to) out[end] = this.outsideCells();
+      i = end + 1;
     }
-    this.drawer.counts.proposals += to - from - slow;
-    this.drawer.counts.accepted += to - from - slow;
+  }
+
+  /** Draws until a proposal is in no cell, and returns its index. It is `Random.word` with the state in registers. */
+  private fillCells(out: Float64Array, from: number, to: number): number {
+    const { cells, spans, filled } = this;
+    const { state } = this.random;
+    let a = state[0];
+    let b = state[1];
+    let c = state[2];
+    let d = state[3];
+    let i = from;
+    for (; i < to; i++) {
+      let sum = (a + d) | 0;
+      const first = (((sum << 7) | (sum >>> 25)) + a) | 0;
+      let shifted = b << 9;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = (d << 11) | (d >>> 21);
+      const cell = first >>> (32 - CELL_BITS);
+      if (cell >= filled) break;
+      sum = (a + d) | 0;
+      const second = (((sum << 7) | (sum >>> 25)) + a) | 0;
+      shifted = b << 9;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = (d << 11) | (d >>> 21);
+      const place = cells[cell];
+      out[i] = spans[place] + spans[place + 1] * ((first & FRACTION_MASK) * 4294967296 + (second + 2147483648.5));
+    }
+    state[0] = a;
+    state[1] = b;
+    state[2] = c;
+    state[3] = d;
+    return i;
+  }
+
+  private fillCellsFromSource(out: Float64Array, from: number, to: number): number {
+    const { cells, spans, filled, random } = this;
+    for (let i = from; i < to; i++) {
+      const cell = random.word() >>> (32 - CELL_BITS);
+      if (cell >= filled) return i;
+      out[i] = spans[cells[cell]] + (spans[cells[cell] + 1] / FRACTION) * random.uniform();
+    }
+    return to;
   }
 
   /** Goes on with a draw whose first proposal is in no cell. */
@@ -123,21 +175,24 @@ export class BulkTable {
   /** A draw, or NaN for a rejection. */
   private proposeRest(): number {
     const { method, drawer, random, rest, spans, caps } = this;
-    const mass = random.uniform() * rest[rest.length - 1];
-    let i = 0;
-    for (let last = rest.length - 1; i < last; ) {
-      const middle = (i + last) >> 1;
-      if (rest[middle] <= mass) i = middle + 1;
-      else last = middle;
-    }
+    const u = random.uniform();
+    const mass = u * rest[rest.length - 1];
+    let i = this.guide[Math.floor(u * GUIDES)];
+    while (i < rest.length - 1 && rest[i] <= mass) i++;
     const { pieces: p, stride, reference } = method.envelope;
     const at = i * stride;
     if (Number.isNaN(caps[2 * i]))
       return drawer.attempt(method, at, false) ? method.toX(drawer.frame, drawer.t) : Number.NaN;
     const chart = method.charts[p[at + FRAME]];
     const x = spans[2 * i] + (spans[2 * i + 1] / FRACTION) * random.uniform();
-    const t = toChart(chart, x);
+
     const height = caps[2 * i] + (caps[2 * i + 1] - caps[2 * i]) * random.uniform();
+    if (height <= this.floors[i]) {
+      drawer.counts.proposals++;
+      drawer.counts.accepted++;
+      return x;
+    }
+    const t = toChart(chart, x);
     const hat = Math.exp(reference - hatAt(p, at, t) - (chart.sign === 0 ? 0 : t));
     return drawer.test(method, at, t, height / hat, false) ? x : Number.NaN;
   }

@@ -1,8 +1,8 @@
-// The first two derivatives of a formula's potential, at points and over stretches. Only ARS and Tinflex need them.
+// The first two derivatives of a formula's potential, at points and over stretches.
 import { curvatures } from "../bounds/curvature.ts";
 import { type Enclosure, enclosures } from "../bounds/lines.ts";
 import { Scope } from "../bounds/scope.ts";
-import { compileKernel } from "../compile/compile.ts";
+import { compileKernelWithSimd } from "../compile/batch-kernel.ts";
 import type { Kernel, Loop, Slot } from "../compile/program.ts";
 import type { ChartedPotential } from "../density/charted.ts";
 import type { Density } from "../density/density.ts";
@@ -13,6 +13,12 @@ import { select, sum } from "../expression/functions.ts";
 import { distributed, type Summand } from "../expression/linear.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, nodesOf } from "../expression/walk.ts";
+
+export const NEWTON_SLOPE = 0;
+export const NEWTON_CURVE = 1;
+/** 0 if the potential is convex by rule. */
+export const NEWTON_DOUBTS = 2;
+export const RECORD = 8;
 
 /** Bounds over a stretch. Any of them may be NaN. */
 export interface Ranges {
@@ -35,7 +41,7 @@ class Kernels {
   private readonly chart: ChartedPotential;
   private readonly scalars: readonly Expr[];
   private readonly simplifier: Simplifier;
-  private readonly compiled: Partial<Record<"slope" | "doubts" | "ranges", Kernel>> = {};
+  private readonly compiled: Partial<Record<"slope" | "newton" | "tangent" | "doubts" | "ranges", Kernel>> = {};
 
   constructor(chart: ChartedPotential, scalars: readonly Expr[]) {
     this.chart = chart;
@@ -49,17 +55,23 @@ class Kernels {
     return this.compiled.slope;
   }
 
-  /** Counts the summands and walls that the rules of composition do not show to be convex, with their present weights. */
+  /** From a point to the NEWTON fields. */
+  get newton(): Kernel {
+    this.compiled.newton ??= this.compile([this.chart.t], (part) => {
+      const slope = derivative(part.smooth, this.chart.t);
+      return [slope, derivative(slope, this.chart.t), this.doubtsOf(part)];
+    });
+    return this.compiled.newton;
+  }
+
+  /** From a point to the value and the slope there, walls aside. */
+  get tangent(): Kernel {
+    this.compiled.tangent ??= this.compile([this.chart.t], ({ smooth }) => [smooth, derivative(smooth, this.chart.t)]);
+    return this.compiled.tangent;
+  }
+
   get doubts(): Kernel {
-    const curvature = curvatures(dependsOn([this.chart.t]));
-    const doubt = ({ weight, atom }: Summand): Expr => {
-      const { convex, concave } =
-        atom.op === "wall" ? { convex: curvature(atom.args[0]).concave, concave: false } : curvature(atom);
-      return select(weight, 0, concave ? 0 : 1, select(0, weight, convex ? 0 : 1, 0));
-    };
-    this.compiled.doubts ??= this.compile([], ({ smooth, wall }) => [
-      sum([smooth, wall].flatMap((formula) => distributed(this.simplifier.form(formula)).summands.map(doubt))),
-    ]);
+    this.compiled.doubts ??= this.compile([], (part) => [this.doubtsOf(part)]);
     return this.compiled.doubts;
   }
 
@@ -86,6 +98,17 @@ class Kernels {
     return this.compiled.ranges;
   }
 
+  /** Counts the summands and walls that the rules of composition do not show to be convex, with their present weights. */
+  private doubtsOf({ smooth, wall }: Part): Expr {
+    const curvature = curvatures(dependsOn([this.chart.t]));
+    const doubt = ({ weight, atom }: Summand): Expr => {
+      const { convex, concave } =
+        atom.op === "wall" ? { convex: curvature(atom.args[0]).concave, concave: false } : curvature(atom);
+      return select(weight, 0, concave ? 0 : 1, select(0, weight, convex ? 0 : 1, 0));
+    };
+    return sum([smooth, wall].flatMap((formula) => distributed(this.simplifier.form(formula)).summands.map(doubt)));
+  }
+
   private compile(inputs: readonly Expr[], of: (part: Part) => Expr[]): Kernel {
     const { parts } = this.chart;
     const [head, ...rest] = parts.map(of);
@@ -97,7 +120,7 @@ class Kernels {
     });
     const slots = (formulas: readonly Expr[]): Slot[] => formulas.map((formula, i) => [i, formula]);
     const outputs = slots(addends.map(sum));
-    return compileKernel({ scalars: this.scalars, loops, stride: 8, inputs: slots(inputs), outputs });
+    return compileKernelWithSimd({ scalars: this.scalars, loops, stride: RECORD, inputs: slots(inputs), outputs });
   }
 }
 
@@ -106,8 +129,8 @@ const KERNELS = new WeakMap<ChartedPotential, Kernels>();
 /** The derivatives of a density's potential in one of its charts, Jacobian included. */
 export class Calculus {
   private readonly density: Density;
-  private readonly kernels: Kernels;
-  private readonly record = new Float64Array(8);
+  readonly kernels: Kernels;
+  private readonly record = new Float64Array(RECORD);
 
   constructor(density: Density, chart: number) {
     const charted = density.potential.charts[chart];

@@ -9,10 +9,12 @@ import { checkCount } from "../options.ts";
 import { Random, seedOf } from "../random/random.ts";
 import { asTarget } from "../targets/arguments.ts";
 import type { Target } from "../targets/target.ts";
+import { Gars } from "./gars.ts";
 import { checkNumber, checkOptions, type MethodName, type SamplerOptions } from "./options.ts";
 import { Parameters } from "./parameters.ts";
 import { Rou } from "./rou.ts";
 import { checkOffset, type Instance, type Source, sourceOf } from "./source.ts";
+import { Tracker } from "./tracker.ts";
 import { Verified } from "./verify.ts";
 import { type Hat, viewOf } from "./view.ts";
 
@@ -62,6 +64,8 @@ interface Loaded {
   readonly instance: Instance;
   /** The instance's method, or its verifier. */
   readonly method: Method;
+  /** For GARS, which can start from a guess. */
+  readonly tracker: Tracker | undefined;
   readonly values: Float64Array;
   offset: number;
 }
@@ -95,7 +99,8 @@ class AdaptiveSampler implements Sampler {
     this.parameters = new Parameters(this.source.parameters);
     this.source.check(this.parameters.initial);
     this.current = this.instantiate(this.drawer.counts);
-    this.start(this.current);
+    this.current.offset = checkOffset(this.current.instance.load(this.current.values));
+    this.current.method.start();
   }
 
   get stats(): SamplerStats {
@@ -106,6 +111,14 @@ class AdaptiveSampler implements Sampler {
   }
 
   draw(): number {
+    if (this.failure === undefined && this.drawn < this.source.bulkAfter) {
+      this.drawn++;
+      try {
+        return this.drawer.draw(this.current.method);
+      } catch (error) {
+        this.failure = error;
+      }
+    }
     this.fill(this.single, 1);
     return this.single[0];
   }
@@ -121,7 +134,11 @@ class AdaptiveSampler implements Sampler {
     const { current, spare } = this;
     this.parameters.merge(current.values, values, spare.values);
     this.source.check(spare.values);
-    this.start(spare);
+    spare.offset = checkOffset(spare.instance.load(spare.values));
+    if (spare.tracker !== undefined && current.tracker !== undefined) {
+      spare.tracker.restart(current.tracker, this.drawer);
+      if (this.verify && spare.method instanceof Verified) spare.method.testAll();
+    } else spare.method.start();
     this.current = spare;
     this.spare = current;
     this.measured = undefined;
@@ -171,7 +188,7 @@ class AdaptiveSampler implements Sampler {
     try {
       for (let i = 0; i < adaptive; i++) out[i] = drawer.draw(method);
       if (adaptive === count) return;
-      this.table ??= new BulkTable(method, drawer, this.random);
+      this.table ??= this.buildTable();
       this.table.fill(out, adaptive, count);
     } catch (error) {
       this.failure = error;
@@ -182,12 +199,16 @@ class AdaptiveSampler implements Sampler {
   private instantiate(counts: Counts): Loaded {
     const instance = this.source.instantiate(counts);
     const method = this.verify ? new Verified(instance.method, counts) : instance.method;
-    return { instance, method, values: this.parameters.initial.slice(), offset: 0.5 };
+    const tracker =
+      this.source.name === "gars" && instance.method instanceof Gars ? new Tracker(instance.method) : undefined;
+    return { instance, method, tracker, values: this.parameters.initial.slice(), offset: 0.5 };
   }
 
-  private start(loaded: Loaded): void {
-    loaded.offset = checkOffset(loaded.instance.load(loaded.values));
-    loaded.method.start();
+  private buildTable(): BulkTable {
+    const { instance, method, tracker } = this.current;
+    if (tracker && instance.method instanceof Gars) instance.method.sharpen();
+    if (method instanceof Verified) method.testAll();
+    return new BulkTable(method, this.drawer, this.random);
   }
 
   private measure(tolerance: number): NonNullable<AdaptiveSampler["measured"]> {
