@@ -74,7 +74,7 @@ describe("the S&P 500", () => {
     expect(rmse(thinned(result.sd), exact.sd)).toBeLessThan(0.023);
     expect(result.acceptanceRate).toBeGreaterThan(0.6);
     // The crash of 27 February 2007 came after months of calm.
-    expect(result.warnings[0]).toMatch(/Few ancestors .* 1795/);
+    expect(result.ancestors[1795]).toBeLessThan(result.ancestors[1794] / 10);
   });
 
   it("is smoothed", () => {

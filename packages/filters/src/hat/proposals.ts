@@ -96,7 +96,7 @@ export class Proposals {
     const reach = size / TURN;
     const nudge = (turn - Math.floor(turn)) * reach;
     let whole = Math.floor(turn) | 0;
-    for (let i = first, share = u; i < end; i++, share += stride) {
+    for (let i = first, share = +u; i < end; i++, share += stride) {
       const j = (from + (((whole * reach + nudge) * BELOW_ONE) | 0)) | 0;
       drops[i] = share * fall;
       starts[i] = origin;

@@ -18,6 +18,23 @@ const MISLAID = 0.1;
 /** The hat is raised by this factor's inverse, so that rounding never lets one ratio pass two whole numbers. */
 const HEADROOM = 1 - 1e-8;
 
+/**
+ * Writes the accepted proposals from the place `first` on, and returns the running sum of their ratios. A proposal is
+ * accepted when that sum passes a whole number. The sum starts at a uniform number, so this happens with probability
+ * equal to the proposal's ratio, and the rejections are spread evenly.
+ */
+function thin(proposals: Proposals, start: number, column: Float64Array, parents: Int32Array, first: number): number {
+  const { ratios, xs, ancestor, count } = proposals;
+  let running = +start;
+  for (let i = 0; i < count; i++) {
+    const place = (first + (running | 0)) | 0;
+    column[place] = xs[i];
+    parents[place] = ancestor[i];
+    running += ratios[i] * HEADROOM;
+  }
+  return running;
+}
+
 export class HatStep {
   /** The component of the state that the hat is on. The others are drawn from the transition. */
   private readonly index: number;
@@ -96,18 +113,10 @@ export class HatStep {
     const column = to.columns[this.index];
     this.boxes.arrange();
     placer.startLattice(size, random.uniform(), random.uniform());
-    // A proposal is accepted when the running sum of ratios passes a whole number. The sum starts at a uniform
-    // number, so that happens with probability equal to its ratio, and the rejections are spread evenly.
     let running = random.uniform();
     let count = 0;
     while (placer.nextOfLattice()) {
-      const { ratios, xs, ancestor, count: batch } = proposals;
-      for (let i = 0; i < batch; i++) {
-        const place = count + (running | 0);
-        column[place] = xs[i];
-        parents[place] = ancestor[i];
-        running += ratios[i] * HEADROOM;
-      }
+      running = thin(proposals, running, column, parents, count);
       count += running | 0;
       running -= running | 0;
     }
