@@ -15,7 +15,7 @@ import {
   sum,
   uniform,
 } from "milliner";
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { posterior1d } from "./support/quadrature.ts";
 import { expectCdf, expectMean, logGamma } from "./support/statistics.ts";
 
