@@ -10,6 +10,7 @@ import {
   type Motion,
   show,
   substitute,
+  symbol,
   symbolsOf,
 } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
@@ -40,6 +41,21 @@ interface Group {
   readonly members: Member[];
 }
 
+/** How members follow their parent. Groups that are linked alike share one, and so share their kernels. */
+interface Link {
+  readonly motion: Motion;
+  readonly scaleOf?: Evaluate;
+}
+
+const BY_LOCATION: Link = { motion: { name: "location", value: (x, field) => x.add(field(STANDARDISED)) } };
+
+function linkByScale(name: string, scale: Expr, parent: Expr): Link {
+  return {
+    motion: { name, value: (x, field) => field(BASE).add(field(STANDARDISED).mul(substitute(scale, parent, x))) },
+    scaleOf: compileFormulas([parent], [scale]),
+  };
+}
+
 class InterweavingUpdate implements Update {
   readonly subject: string;
   private readonly variable: Variable;
@@ -52,23 +68,18 @@ class InterweavingUpdate implements Update {
   private readonly scratch = new Float64Array(1);
 
   constructor(
-    { parent, scale, members }: Group,
+    { parent, members }: Group,
+    { motion, scaleOf }: Link,
     factory: VariableFactory,
     addressOf: (leaf: Expr) => number | undefined,
   ) {
-    const motion: Motion = scale
-      ? {
-          name: `scale of ${parent.index} ${scale.hash}`,
-          value: (x, field) => field(BASE).add(field(STANDARDISED).mul(substitute(scale, parent.leaf, x))),
-        }
-      : { name: "location", value: (x, field) => x.add(field(STANDARDISED)) };
     const indices = members.map(({ parameter }) => parameter.index);
     const motions = new Map([[parent.index, ITSELF], ...indices.map((index) => [index, motion] as const)]);
     // The members' priors and the Jacobian cancel.
     this.variable = factory.variable(parent.leaf, false, motions, new Set(indices));
     this.subject = `the conditional of ${show(parent.name)}, with its group moving along`;
     this.parent = new Cell(parent);
-    this.scaleOf = scale && compileFormulas([parent.leaf], [scale]);
+    this.scaleOf = scaleOf;
     this.addresses = Int32Array.from(members, ({ parameter }) => addressOf(parameter.leaf) ?? 0);
     this.locations = Int32Array.from(members, ({ location }) => addressOf(location) ?? -1);
     this.constants = Float64Array.from(members, ({ location }) => location.value);
@@ -139,5 +150,12 @@ function groupsOf({ parameters }: Joint): Group[] {
 
 export function interweavingUpdates(joint: Joint, factory: VariableFactory): Update[] {
   const addressOf = addresser(joint.table);
-  return groupsOf(joint).map((group) => new InterweavingUpdate(group, factory, addressOf));
+  const anyParent = symbol("parent");
+  const links = new ExprMap<Link>();
+  const linkOf = ({ scale, parent }: Group): Link => {
+    if (!scale) return BY_LOCATION;
+    const general = substitute(scale, parent.leaf, anyParent);
+    return links.get(general) ?? links.set(general, linkByScale(`scale ${links.entries.length}`, general, anyParent));
+  };
+  return groupsOf(joint).map((group) => new InterweavingUpdate(group, linkOf(group), factory, addressOf));
 }
