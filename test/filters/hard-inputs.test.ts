@@ -81,6 +81,16 @@ describe("inputs that break other filters", () => {
     expectMoments(runs, { mean: [0.3, 2], sd: [Math.SQRT2 * 1e-6, Math.SQRT2 * 1e-6] });
   });
 
+  it.each(["auto", "bootstrap"] as const)("takes probabilities that round to 0 or 1: %s", (method) => {
+    const model = m.stateSpace({
+      initial: () => m.beta(0.1, 0.1),
+      transition: (x) => x,
+      observation: (x) => m.bernoulli(x),
+    });
+    const runs = replicate((seed) => m.filter(model, [1, 1], { seed, method }));
+    expectLikelihood(runs, Math.log((0.5 * 1.1) / 1.2));
+  });
+
   it("is unchanged far from zero", () => {
     const far = { initialMean: 1e9, initialSd: 2, stepSd: 1, noiseSd: 1 };
     const y = [1e9 + 1, 1e9 - 1, 1e9 + 2];

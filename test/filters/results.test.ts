@@ -132,6 +132,19 @@ describe("simulate", () => {
     );
   });
 
+  it("draws from a potential on both sides of a pole", () => {
+    const signed = (mean: m.Expr | number): m.Target =>
+      m.fromPotential((x) => [m.square(m.log(m.abs(x)).sub(mean)).div(2), m.log(m.abs(x))]);
+    const model = m.stateSpace({
+      initial: () => signed(0),
+      transition: (x) => signed(m.log(m.abs(x)).div(2)),
+      observation: (x) => m.normal(x, 1),
+    });
+    const { history } = m.filter(model, [null, null], { seed: 1, history: true });
+    const cdf = (x: number): number => 0.5 + (Math.sign(x) * normalCdf(Math.log(Math.abs(x)) / Math.sqrt(1.25))) / 2;
+    expectCdf(history?.data.slice(1000) ?? [], cdf);
+  });
+
   it("draws from potentials", () => {
     const { states, observations } = m.simulate(paper, 3000, { seed: 1 });
     const h = states.map((x) => Math.log(x * x));

@@ -104,7 +104,7 @@ export class Component {
     const { segments } = gars.density;
     const drawer = new Drawer(random);
     loaded.set(values);
-    let [segment, centre, spread] = [0, 0, 0];
+    let [centre, spread] = [0, 0];
     try {
       for (let i = 0; i < count; i++) {
         const row = rows ? rows[i] : i;
@@ -115,12 +115,11 @@ export class Component {
         }
         if (isNew) {
           if (!Number.isFinite(conditional.load())) this.guard.states(values, given, true);
-          if (spread > 0 && spread < Infinity) gars.startNear(segment, centre, spread);
+          if (segments.length === 1 && spread > 0 && spread < Infinity) gars.startNear(0, centre, spread);
           else gars.start();
         }
         out[i] = drawer.draw(gars);
-        for (segment = 0; out[i] > segments[segment].high; ) segment++;
-        const t = toChart(gars.charts[segments[segment].chart], out[i]);
+        const t = toChart(gars.charts[segments[0].chart], out[i]);
         const share = 1 / Math.min(i + 1, 8);
         if (i > 0) spread += (1.2 * Math.abs(t - centre) - spread) / Math.min(i, 8);
         centre += share * (t - centre);

@@ -4,6 +4,7 @@ import {
   dependsOn,
   type Evaluate,
   type Expr,
+  evaluator,
   MillinerError,
   rewriter,
   show,
@@ -91,6 +92,8 @@ export class Likelihood {
     const [potentials] = this.columns.run(values, cloud.columns, cloud.count);
     for (let i = 0; i < cloud.count; i++) {
       if (potentials[i] > -Infinity) continue;
+      potentials[i] = this.asWritten(values, cloud, i);
+      if (potentials[i] > -Infinity) continue;
       this.check(values, cloud, true);
       if (potentials[i] === -Infinity) throw this.impossible(values, true);
       const where = state.map((leaf, k) => `${leaf.label} = ${show(cloud.columns[k][i])}`).join(", ");
@@ -101,6 +104,15 @@ export class Likelihood {
       );
     }
     return potentials;
+  }
+
+  /** The potential from the formulas as they were written. Simplified, they may hold 0 times the log of 0. */
+  private asWritten(values: Float64Array, cloud: Cloud, i: number): number {
+    const { fixed, state } = this.trace;
+    const at = evaluator((leaf) =>
+      state.includes(leaf) ? cloud.columns[state.indexOf(leaf)][i] : values[fixed.indexOf(leaf)],
+    );
+    return at(sum(this.formulas));
   }
 
   /** A number that the potential is above at every state, by interval arithmetic. It may be -Infinity. */
