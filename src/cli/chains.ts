@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { Fit, GibbsOptions, Settings } from "@milliner/gibbs";
+import type { ChainOptions, Fit, Settings } from "@milliner/gibbs";
 import { type Checkpoint, type Identity, readCheckpoint, resumedFolder, writeCheckpoint } from "./checkpoint.ts";
 import { programName } from "./command-line.ts";
 import { makeFolder } from "./files.ts";
@@ -12,12 +12,12 @@ import { print, say } from "./streams.ts";
 
 /** What `gibbs` and `learn` do differently. */
 export interface ChainJob<Result extends Fit> extends Pick<Run, "command" | "model" | "data"> {
-  flags: ChainFlags & { particles?: number; param?: string[] };
+  flags: ChainFlags;
   params: Record<string, number>;
   /** Checks the options, and fills in the defaults or the settings of the run to resume. */
-  settle(options: GibbsOptions): Settings;
+  settle(options: ChainOptions): Settings;
   start(
-    options: GibbsOptions & { threads?: number; signal: AbortSignal },
+    options: ChainOptions & { threads?: number; signal: AbortSignal },
     params: Record<string, number>,
   ): Promise<Result>;
   describe(fit: Result): Outcome;
@@ -30,9 +30,9 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
   const resumed = resumedFolder(flags);
   const earlier = resumed === undefined ? undefined : readCheckpoint(resumed, identity);
   const params = paramsOf(job.params, earlier);
-  const { chains, draws, warmup, thin, method, threads } = flags;
+  const { chains, draws, warmup, thin, threads } = flags;
   const seed = flags.seed ?? (earlier ? undefined : newSeed());
-  const options = { chains, draws, warmup, thin, method, seed, resume: earlier?.saved };
+  const options = { chains, draws, warmup, thin, seed, resume: earlier?.saved };
   const settings = job.settle(options);
   const wanted = flags.out ?? resumed;
   prepareFolder(wanted, [model.path, data?.path]);

@@ -46,9 +46,16 @@ export interface ChainFlags extends CommonFlags {
   warmup?: number;
   thin?: number;
   threads?: number;
-  method?: "auto" | "gars";
   resume?: string | true;
   show?: string[];
+}
+
+export interface GibbsFlags extends ChainFlags, TableFlags {
+  method?: "auto" | "gars";
+}
+
+export interface LearnFlags extends ChainFlags, SeriesFlags {
+  method?: "auto" | "pgibbs" | "pmmh";
 }
 
 export interface SampleFlags extends CommonFlags {

@@ -110,9 +110,12 @@ function addLearn(program: Command): void {
     .description("Draws the parameters that have priors, and the hidden path. Ctrl-C keeps the finished draws.")
     .argument("<model>", `${MODEL} a stateSpace(...) with priors`)
     .argument("<data>", DATA);
-  withParameters(withChains(withSeries(command)))
-    .option("--particles <n>", "particles for each update of the path", wholeNumber(1))
-    .addOption(choice("--method <name>", "how conditionals are drawn", ["auto", "gars"]));
+  withChains(withSeries(command))
+    .option("-p, --param <name=value>", "fix a parameter, in place of learning it; may be repeated", repeated)
+    .option("--particles <n>", "the number of particles (default: chosen in warm-up)", wholeNumber(2))
+    .addOption(
+      choice("--method <name>", "particle Gibbs, or particle marginal Metropolis-Hastings", ["auto", "pgibbs", "pmmh"]),
+    );
   withTable(withShow(withOutput(command, "the draws")))
     .addHelpText("after", examples("learn model.ts prices.csv --column close --transform log-returns --out out"))
     .action(async (model, data, flags) => (await import("./commands/learn.ts")).runLearn(model, data, flags));

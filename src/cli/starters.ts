@@ -8,7 +8,7 @@ interface Starter {
   flags: object;
 }
 
-const VOLATILITY = `import { beta, exp, gamma, normal, sqrt, square, stateSpace, sub } from "milliner";
+const VOLATILITY = `import { beta, exp, normal, sqrt, square, stateSpace, sub, uniform } from "milliner";
 
 // Stochastic volatility. The hidden state h is the log of the variance of a daily return in percent.
 // Write formulas with .add, .sub, .mul and .div, or the functions of those names: + and * do not work on them.
@@ -16,7 +16,7 @@ export default stateSpace({
   // "milliner filter" takes these values. Change one for a run with --param phi=0.9.
   params: { mu: 0, phi: 0.97, sigma: 0.2 },
   // "milliner learn" draws the parameters from their posterior under these priors.
-  priors: { mu: normal(0, 2), phi: beta(20, 1.5), sigma: gamma(2, 10) },
+  priors: { mu: normal(0, 2), phi: beta(20, 1.5), sigma: uniform(0, 2) },
   initial: (p) => normal(p.mu, p.sigma.div(sqrt(sub(1, square(p.phi))))),
   transition: (h, p) => normal(p.mu.add(p.phi.mul(h.sub(p.mu))), p.sigma),
   observation: (h) => normal(0, exp(h.div(2))),

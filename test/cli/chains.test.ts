@@ -1,9 +1,9 @@
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
-import { gibbs } from "milliner";
+import { gibbs, learn, normal, stateSpace, uniform } from "milliner";
 import { expect, test } from "vitest";
 import mean from "./fixtures/mean.ts";
-import { ROOT, workspace } from "./helpers.ts";
+import { ROOT, WALK, workspace } from "./helpers.ts";
 
 const space = workspace({
   // A thread builds the model only once the command is listening for Ctrl-C.
@@ -12,6 +12,10 @@ export default model((m) => {
   console.log("Built.");
   m.param("x", normal(0, 1));
 });`,
+  "priors.ts": WALK.replace("{ normal,", "{ uniform, normal,").replace(
+    "initial:",
+    "priors: { drift: uniform(0, 2), noise: uniform(0, 3) },\n  initial:",
+  ),
   "many.ts": `import { model, normal } from "milliner";
 export default model((m, { size }: { size: number }) => {
   m.params("theta", size, normal(0, 1));
@@ -66,4 +70,21 @@ test("a thousand quantities give a short table, a light report and a full CSV", 
   expect(stdout).toMatch(/\nlast .*\nThese are 40 of 1,001 quantities/);
   expect(space.read("many/report.html").length).toBeLessThan(500_000);
   expect(space.read("many/summary.csv").trim().split("\n")).toHaveLength(1 + 1001);
+});
+
+test("learn gives the library's parameters and path, and a resumed run keeps its --param", () => {
+  const line = "learn priors.ts old/mean.csv --threads 1";
+  space.run(`${line} --chains 1 -n 20 --warmup 20 --param noise=0.7 --seed 1 --out learnt`);
+  const result = JSON.parse(space.run(`${line} --resume learnt -n 40 --json`).stdout);
+  const walk = stateSpace({
+    params: { drift: 0.5, noise: 0.7 },
+    priors: { drift: uniform(0, 2) },
+    initial: () => normal(0, 1),
+    transition: (x, p) => normal(x, p.drift),
+    observation: (x, p) => normal(x, p.noise),
+  });
+  const fit = learn(walk, [1, 2, 3], { chains: 1, draws: 40, warmup: 20, seed: 1 });
+  expect(result).toMatchObject({ names: ["drift"], summary: fit.summary(), states: { mean: [...fit.states.mean] } });
+  expect(space.read("learnt/states.csv")).toContain(`\n0,1,${fit.states.mean[0]},`);
+  expect(space.read("learnt/report.html")).toContain("Smoothed state");
 });

@@ -5,12 +5,10 @@ import { runChainJob } from "../chains.ts";
 import { dataName, digest, openData } from "../data-file.ts";
 import { Failure } from "../failure.ts";
 import { fitOutcome, marksOf } from "../fit-outcome.ts";
-import type { ChainFlags, TableFlags } from "../flags.ts";
+import type { GibbsFlags } from "../flags.ts";
 import { JOINT_MODEL, withModel } from "../model-file.ts";
 
-type Flags = ChainFlags & TableFlags;
-
-export async function runGibbs(modelPath: string, path: string | undefined, flags: Flags): Promise<void> {
+export async function runGibbs(modelPath: string, path: string | undefined, flags: GibbsFlags): Promise<void> {
   try {
     await run(modelPath, path, flags);
   } catch (error) {
@@ -25,7 +23,7 @@ export async function runGibbs(modelPath: string, path: string | undefined, flag
   }
 }
 
-function run(modelPath: string, path: string | undefined, flags: Flags): Promise<void> {
+function run(modelPath: string, path: string | undefined, flags: GibbsFlags): Promise<void> {
   return withModel(modelPath, JOINT_MODEL, async (model) => {
     const file = path === undefined ? undefined : await openData(path, flags);
     const table = file?.kind === "table" ? file.table : undefined;
@@ -38,8 +36,8 @@ function run(modelPath: string, path: string | undefined, flags: Flags): Promise
         path === undefined
           ? undefined
           : { path, digest: digest(JSON.stringify(table?.rows ?? value)), notes: table?.notes ?? [] },
-      settle: (options) => prepareGibbs(options).settings,
-      start: (options) => gibbsParallel(model.path, table ?? value, options),
+      settle: (options) => prepareGibbs({ ...options, method: flags.method }).settings,
+      start: (options) => gibbsParallel(model.path, table ?? value, { ...options, method: flags.method }),
       describe: (fit) => fitOutcome(title, fit, flags.show ?? [], marks),
     });
   });
