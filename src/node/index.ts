@@ -4,5 +4,5 @@
  * @module milliner/node
  */
 
-export { gibbsParallel, type ThreadOptions } from "./parallel.ts";
+export { gibbsParallel, learnParallel, type ThreadOptions } from "./parallel.ts";
 export { readTable, type Series, type SeriesOptions, type Table, type TableOptions } from "./table/index.ts";

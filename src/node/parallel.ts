@@ -1,11 +1,16 @@
 import { availableParallelism } from "node:os";
 import { checkCount, MillinerError, show } from "@milliner/core";
+import type { Series } from "@milliner/filters";
 import {
   ChainFit,
   type ChainOptions,
   type Fit,
   type GibbsOptions,
+  type LearnedFit,
+  type LearnOptions,
+  PathFit,
   prepareGibbs,
+  prepareLearn,
   type Run,
   sweepsLeft,
 } from "@milliner/gibbs";
@@ -51,16 +56,14 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
   const chains = Array.from({ length: settings.chains }, (_, i) => i);
   const total = chains.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0);
   const stop = new Int32Array(new SharedArrayBuffer(4));
-  const tasks = chains
-    .slice(0, threads)
-    .map(
-      (thread): Task => ({
-        ...job,
-        stop,
-        indices: chains.filter((i) => i % threads === thread),
-        done: new Float64Array(new SharedArrayBuffer(128)),
-      }),
-    );
+  const tasks = chains.slice(0, threads).map(
+    (thread): Task => ({
+      ...job,
+      stop,
+      indices: chains.filter((i) => i % threads === thread),
+      done: new Float64Array(new SharedArrayBuffer(128)),
+    }),
+  );
   const { Tinypool } = await import("tinypool");
   const pool = new Tinypool({
     filename: new URL("./worker.js", import.meta.url).href,
@@ -116,4 +119,30 @@ export async function gibbsParallel(
       options,
     ),
   );
+}
+
+/**
+ * Runs {@link milliner!learn} on worker threads, and gives the same draws. The model is the default export of a file,
+ * and carries the priors.
+ *
+ * @example
+ * ```ts
+ * const fit = await learnParallel(new URL("./model.ts", import.meta.url), series, { seed: 1 });
+ * ```
+ */
+export async function learnParallel(
+  model: string | URL,
+  series: Series,
+  options: Omit<LearnOptions, "priors"> & ThreadOptions = {},
+): Promise<LearnedFit> {
+  const prepared = prepareLearn(options, ["threads"]);
+  if ("priors" in options && options.priors !== undefined) {
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      "Priors cannot cross threads. Put them in the model's file, as priors in stateSpace({ ... }).",
+    );
+  }
+  const extra = { params: options.params, inputs: options.inputs };
+  const job: Job = { kind: "learn", path: modelPath(model), data: { value: series }, extra, ...prepared };
+  return new PathFit(await runThreaded(job, options));
 }

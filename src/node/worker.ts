@@ -1,6 +1,6 @@
 // The entry point of a worker thread. It loads the model, and runs its share of the chains.
 import { type ErrorCode, MillinerError } from "@milliner/core";
-import { gibbsEngine, type Run, runChains, type Settings } from "@milliner/gibbs";
+import { gibbsEngine, type LearnOptions, learnEngine, type Run, runChains, type Settings } from "@milliner/gibbs";
 import { loadModule } from "./load.ts";
 import { modelRows, type TableData } from "./table/index.ts";
 
@@ -11,7 +11,7 @@ export interface Job {
   readonly settings: Settings;
   readonly earlier: Run | undefined;
   /** The options of `learn` that say what the model is given. */
-  readonly extra?: Record<string, unknown>;
+  readonly extra?: Pick<LearnOptions, "params" | "inputs">;
 }
 
 export interface Task extends Job {
@@ -37,10 +37,12 @@ export default async function work(task: Task): Promise<Outcome> {
   const { path, settings, indices, stop, done, earlier } = task;
   try {
     const { default: model } = await loadModule(path);
+    const maker = task.kind === "learn" ? "stateSpace" : "model";
     if (model === undefined)
-      throw new MillinerError("INVALID_MODEL", `${path} has no default export. Write: export default model(...).`);
+      throw new MillinerError("INVALID_MODEL", `${path} has no default export. Write: export default ${maker}(...).`);
     const data = "table" in task.data ? modelRows(task.data.table) : task.data.value;
-    const engine = gibbsEngine(model, data, settings);
+    const engine =
+      task.kind === "learn" ? learnEngine(model, data, task.extra ?? {}, settings) : gibbsEngine(model, data, settings);
     const tick = (): boolean => {
       done[0]++;
       return Atomics.load(stop, 0) === 0;

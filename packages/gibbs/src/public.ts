@@ -1,7 +1,9 @@
 // What users get from gibbs. Everything here is kept working for good.
 export { diagnose, type Summary } from "./diagnostics/index.ts";
 export { type GibbsOptions, gibbs } from "./gibbs.ts";
+export { type LearnedFit, restoreFit } from "./learn/fit.ts";
+export { type LearnOptions, learn } from "./learn/learn.ts";
 export { type Model, type ModelBuilder, model } from "./model/model.ts";
-export { type Fit, restoreFit } from "./run/fit.ts";
+export type { Fit } from "./run/fit.ts";
 export type { SavedFit } from "./run/saved.ts";
 export type { ChainOptions } from "./run/settings.ts";

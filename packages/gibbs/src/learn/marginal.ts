@@ -1,0 +1,131 @@
+// Particle marginal Metropolis-Hastings (Andrieu, Doucet and Holenstein, 2010). It needs only the filter, so it serves
+// every model. Each proposal costs one pass.
+import type { Random } from "@milliner/core";
+import type { ChainState } from "../run/engine.ts";
+import type { Run } from "../run/run.ts";
+import { LearningChain } from "./chain.ts";
+import { type Effort, keyFrom, ladderOf } from "./estimator.ts";
+import { field } from "./paths.ts";
+import type { Path, Problem } from "./problem.ts";
+
+const MOVES = 2;
+/** The variance of the log estimate to aim for. More than about 1 makes a chain stick. */
+const VARIANCE = 0.5;
+/** The shares of the warm-up at which the particles are counted, each with the repeats that measure the variance. */
+const TUNINGS = new Map([
+  [0.05, 6],
+  [0.35, 24],
+]);
+
+export class MarginalChain extends LearningChain {
+  private readonly particles: number | undefined;
+  /** The key of the pass that gave the present estimate. */
+  private key: Float64Array = new Float64Array(4);
+  private logLikelihood = 0;
+  private isPathCurrent = false;
+  /** The passes since the warm-up that were refused, for another reason than an estimate of zero, and the first reason. */
+  private refused = 0;
+  private reason = "";
+
+  constructor(problem: Problem, random: Random, index: number, particles: number | undefined) {
+    super(problem, random, index);
+    this.particles = particles;
+  }
+
+  sweep(): void {
+    const { estimator, values } = this;
+    for (let i = 0; i < MOVES; i++) {
+      const key = keyFrom(this.random);
+      const accepted = this.move(this.logLikelihood, () => {
+        const estimate = estimator.run(values, key);
+        const { refusal } = estimator;
+        if (refusal && refusal.code !== "IMPOSSIBLE_OBSERVATION" && !this.proposal.isAdapting) {
+          this.refused++;
+          this.reason ||= refusal.message;
+        }
+        return estimate;
+      });
+      if (accepted !== undefined) this.hold(key, accepted);
+    }
+  }
+
+  override save(): ChainState {
+    const { particles, isExact } = this.estimator.effort;
+    return {
+      ...super.save(),
+      pass: Float64Array.of(this.logLikelihood, particles, Number(isExact), this.refused),
+      key: this.key,
+      reason: Float64Array.from(this.reason, (letter) => letter.codePointAt(0) ?? 0),
+    };
+  }
+
+  override restore(state: ChainState): this {
+    super.restore(state);
+    const [logLikelihood, particles, exactness, refused] = field(state, "pass", 4);
+    this.estimator.effort = { particles, isExact: exactness === 1 };
+    this.hold(field(state, "key", 4), logLikelihood);
+    this.refused = refused;
+    this.reason = String.fromCodePoint(...field(state, "reason"));
+    return this;
+  }
+
+  protected begin(key: Float64Array): void {
+    const { estimator, particles } = this;
+    const before = estimator.effort;
+    this.hold(key, estimator.run(this.values, key));
+    if (particles === undefined) return;
+    estimator.effort = { ...before, particles };
+    this.renew(before);
+  }
+
+  protected adapt(share: number): void {
+    const { estimator, values } = this;
+    const repeats = TUNINGS.get(share);
+    if (repeats === undefined) return;
+    const before = estimator.effort;
+    this.problem.load(this.point, values);
+    const ladder = ladderOf(this.particles, share < 0.1 ? 256 : Infinity);
+    estimator.tune(values, this.random, ladder, VARIANCE, repeats);
+    this.renew(before);
+  }
+
+  /** Most paths are never kept, so one is drawn only when it is due, by replaying the pass that was accepted. */
+  protected pathToKeep(): Path | undefined {
+    if (!this.store.isDue) return undefined;
+    if (!this.isPathCurrent) {
+      this.problem.load(this.point, this.values);
+      if (this.estimator.run(this.values, this.key, this.path) === -Infinity) throw this.estimator.refusal;
+      this.isPathCurrent = true;
+    }
+    return this.path;
+  }
+
+  private hold(key: Float64Array, logLikelihood: number): void {
+    this.key = key;
+    this.logLikelihood = logLikelihood;
+    this.isPathCurrent = false;
+  }
+
+  /** A new effort needs a positive estimate of its own. If none comes, the effort before it stays. */
+  private renew(before: Effort): void {
+    for (let attempt = 0; attempt < 50; attempt++) {
+      const key = keyFrom(this.random);
+      const estimate = this.estimator.run(this.values, key);
+      if (estimate === -Infinity) continue;
+      this.hold(key, estimate);
+      return;
+    }
+    this.estimator.effort = before;
+  }
+}
+
+/** A refusal that depends on the particles is no unbiased estimate, so the user must hear of it. */
+export function refusalWarning({ records }: Run): string[] {
+  const states = records.flatMap(({ state }) => (state?.pass?.[3] ? [state] : []));
+  if (states.length === 0) return [];
+  const count = states.reduce((total, { pass }) => total + pass[3], 0);
+  return [
+    `The filter refused ${count} of the proposals. They were rejected, so the posterior leaves such parameters out. ` +
+      `If they are plausible, change the model; if not, narrow the priors. The first refusal: ${String.fromCodePoint(...field(states[0], "reason"))}`,
+  ];
+}
