@@ -5,6 +5,7 @@ import {
   gamma,
   log,
   log1p,
+  logGamma as logGammaOf,
   mixture,
   negativeBinomial,
   sampler,
@@ -66,6 +67,19 @@ it("samples a mixture whose components have different supports", () => {
 
 it("proves the tail of a difference of log-gammas", () => {
   expectMean(draws(negativeBinomial(5, 0.5)), 5);
+});
+
+it.each([
+  [
+    (x) => [logGammaOf(x).mul(5), x.mul(log(x)).mul(-5), x.mul(6)],
+    (x) => 5 * x * Math.log(x) - 5 * logGamma(x) - 6 * x,
+  ],
+  [
+    (x) => [logGammaOf(x).mul(3), logGammaOf(x.mul(3)).neg(), x.mul(4)],
+    (x) => logGamma(3 * x) - 3 * logGamma(x) - 4 * x,
+  ],
+])("proves tails in which log-gammas cancel (%#)", (potential, logDensity) => {
+  expectCdf(draws(fromPotential(potential, { domain: [0, Infinity] })), posterior1d(logDensity, 1e-9, 80).cdf);
 });
 
 it("proves the heavy tails of a long sum", () => {

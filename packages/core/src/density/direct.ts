@@ -2,6 +2,7 @@ import { MillinerError } from "../errors.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
 import { sum, wall } from "../expression/functions.ts";
 import { distributed, formula } from "../expression/linear.ts";
+import { mayCancel, withSharedLogGamma } from "../expression/log-gammas.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { type Dependence, dependsOn, nodesOf, rewriter } from "../expression/walk.ts";
@@ -61,11 +62,18 @@ export interface DirectPotential {
 }
 
 /** The potential that is the sum of a few terms, walls among them, as one formula. */
-export function directPotential(x: Expr, terms: readonly Expr[], boxes: readonly Expr[] = []): DirectPotential {
+export function directPotential(
+  x: Expr,
+  terms: readonly Expr[],
+  boxes: readonly Expr[] = [],
+  isContinuous = false,
+): DirectPotential {
   for (const term of terms) checkDepth(term);
   checkNodes(nodesOf(terms).length);
   const varies = dependsOn([x, ...boxes]);
-  const whole = distributed(new Simplifier(varies).form(sum(terms)));
+  const simplifier = new Simplifier(varies);
+  const plain = distributed(simplifier.form(sum(terms)));
+  const whole = isContinuous && mayCancel(plain, x) ? withSharedLogGamma(plain, x, simplifier) : plain;
   const { hoist, found } = hoister(varies, (fixed) =>
     symbol(fixed.op === "symbol" ? fixed.label : `(${String(fixed)})`, fixed.low, fixed.high),
   );

@@ -81,6 +81,6 @@ export function unboundedPole(
   const cause =
     a === -Infinity
       ? `with ${culprit}, its mass there is infinite or cannot be shown to be finite. Keep ${name} away from that point, or add a proper prior`
-      : `${culprit} has no lower bound there. If the density has an integrable pole, make that point an end of the domain`;
+      : `${culprit} has no lower bound there. If the density has an integrable pole, write the variable so that the pole is a constant end of the domain`;
   return new MillinerError("UNBOUNDED_POLE", `Cannot bound the density near ${name} = ${show(first)}: ${cause}.`);
 }

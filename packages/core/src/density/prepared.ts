@@ -80,7 +80,7 @@ export function checker(
 }
 
 function direct(x: Expr, terms: readonly Expr[], parameters: readonly Expr[], domain: Domain): () => LoadedDensity {
-  const { potential, scalars, offset } = directPotential(x, terms);
+  const { potential, scalars, offset } = directPotential(x, terms, [], !domain.discrete);
   const evaluate = compileFormulas(parameters, [...scalars, offset]);
   return () => {
     const data = new Float64Array(scalars.length + 1);

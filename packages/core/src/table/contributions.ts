@@ -4,10 +4,10 @@ import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
 import { distributed, type Summand } from "../expression/linear.ts";
+import { withSharedLogGamma } from "../expression/log-gammas.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
-import { withSharedLogGamma } from "./log-gammas.ts";
 import { rangeClassOf, symbolOfClass } from "./template.ts";
 import { LOG_COMPLEMENT_FIELD, LOG_FIELD } from "./term-table.ts";
 

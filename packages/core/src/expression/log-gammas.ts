@@ -1,9 +1,9 @@
 // Log-gammas, and x log x, grow faster than x. In a gamma or beta density they cancel, but only across terms, which
 // are bounded one by one. So each is written as a multiple of logGamma(x) plus something slower, and the multiples add.
-import { type Expr, isConstant } from "../expression/expr.ts";
-import { log, logGamma, logGammaRatio, select, stirlingRest } from "../expression/functions.ts";
-import { distributed, fixedForm, type Linear, type Summand, scaled, sumOfForms } from "../expression/linear.ts";
-import type { Simplifier } from "../expression/simplify.ts";
+import { type Expr, isConstant } from "./expr.ts";
+import { log, logGamma, logGammaRatio, select, stirlingRest } from "./functions.ts";
+import { distributed, fixedForm, type Linear, type Summand, scaled, sumOfForms } from "./linear.ts";
+import type { Simplifier } from "./simplify.ts";
 
 const xLogX = (x: Expr): Expr => logGamma(x).add(log(x)).add(x).sub(stirlingRest(x));
 
@@ -43,4 +43,12 @@ export function withSharedLogGamma(form: Linear, x: Expr, simplifier: Simplifier
     return parts.map((part) => scaled(simplifier.form(part), summand.weight));
   });
   return sumOfForms([fixedForm(form.offset), ...forms]);
+}
+
+/** Whether a whole potential has a log-gamma, and something of the opposite sign that may cancel its growth. */
+export function mayCancel({ summands }: Linear, x: Expr): boolean {
+  const fast = summands.filter(({ atom }) => atom.op === "logGamma" || (atom.op === "mul" && atom.args.includes(x)));
+  return (
+    fast.length > 1 && fast.some(({ atom }) => atom.op === "logGamma") && fast.some(({ weight }) => weight.low < 0)
+  );
 }
