@@ -25,7 +25,7 @@ export interface Comparison {
 export const INSTALL_PEER = "apt-get install gcc libunuran-dev";
 /** Each round takes the best of this many runs, as the peer's driver does. */
 const REPEATS = 5;
-/** Bulk draws are taken in arrays of this length. The peer stores none. */
+/** Bulk draws go to one array of this length, again and again. The peer stores none. */
 const BATCH = 10_000;
 
 const extremeValue = fromPotential((x) => {
@@ -47,10 +47,13 @@ function bestOf(count: number, run: () => void): number {
   return Math.min(...Array.from({ length: REPEATS }, once));
 }
 
-export function bulkTime(method: MethodName | "auto" = "auto", count = 2_000_000): number {
+/** With `allocate`, each call of `sample` makes a new array, and the time includes that. */
+export function bulkTime(method: MethodName | "auto" = "auto", count = 2_000_000, allocate = false): number {
+  const out = new Float64Array(BATCH);
   const s = sampler(extremeValue, { method, seed: 1 });
   return bestOf(count, () => {
-    for (let drawn = 0; drawn < count; drawn += BATCH) s.sample(BATCH);
+    if (allocate) s.sample(count);
+    else for (let drawn = 0; drawn < count; drawn += BATCH) s.sample(out);
   });
 }
 
@@ -103,6 +106,7 @@ function main(): void {
     const other = peer ? `UNU.RAN ${text(peer)}, ratio ${ratio?.toFixed(2)}` : `UNU.RAN is missing: ${INSTALL_PEER}`;
     console.log(`${work}: Milliner ${text(ours)}, ${other}`);
   }
+  console.log(`Bulk draws into a new array of 2,000,000: ${bulkTime("auto", 2_000_000, true).toFixed(1)} ns`);
   for (const method of ["gars", "ars", "rou", "tinflex", "factor"] as const) {
     console.log(
       `${method}: ${bulkTime(method, 500_000).toFixed(1)} ns in bulk, ${freshTime(method, 5000).toFixed(0)} ns fresh`,

@@ -19,7 +19,7 @@ describe.each(METHODS)("%s", (method) => {
       if (i % 3000 === 5) [single.logMass(), single.cdf(1), single.hat().logDensity(1)].join();
       return single.draw();
     });
-    expect([...whole.sample(4500), ...whole.sample(0), ...whole.sample(4500)]).toEqual([...draws]);
+    expect([...whole.sample(4500), ...whole.sample(0), ...whole.sample(new Float64Array(4500))]).toEqual([...draws]);
     expect(single.stats).toEqual(whole.stats);
   });
 
@@ -75,6 +75,31 @@ describe("a sampler", () => {
     for (const x of m.sampler(TARGETS["as287-h4"][0], { seed: 1 }).sample(4e6))
       counts[Math.floor(counts.length * Math.exp(-Math.exp(-x)))]++;
     expect(chiSquareUniform(counts)).toBeGreaterThan(1e-6);
+  });
+
+  it("is exact for one draw from each new skewed, cut or two-humped density", () => {
+    const shift = m.parameter("shift", 0);
+    const cases: [m.Target, (x: number, shift: number) => number][] = [
+      [formula((x) => [x, m.exp(shift.sub(x))]), (x, d) => Math.exp(-Math.exp(d - x))],
+      [formula((x) => m.square(x.sub(shift)).div(2), [0, Infinity]), (x, d) => normalCdf(d - x) / normalCdf(d)],
+      [
+        m.mixture([0.5, 0.5], [m.normal(shift, 1), m.normal(-4, 1)]),
+        (x, d) => (normalCdf(x - d) + normalCdf(x + 4)) / 2,
+      ],
+    ];
+    for (const [target, level] of cases) {
+      const s = m.sampler(target, { seed: 1 });
+      const levels = Float64Array.from({ length: 30_000 }, (_, i) => {
+        s.set({ shift: (i % 13) / 5 });
+        return level(s.draw(), (i % 13) / 5);
+      });
+      expectCdf(levels, (u) => u);
+      expect(s.hat().logHat(1)).toBeGreaterThanOrEqual(s.hat().logDensity(1));
+      expectCdf(
+        s.sample(10_000).map((x) => level(x, (29_999 % 13) / 5)),
+        (u) => u,
+      );
+    }
   });
 
   it("reports a seed that repeats it, and takes a generator in place of one", () => {

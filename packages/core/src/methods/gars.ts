@@ -18,8 +18,6 @@ const NEAR_CUTS = Float64Array.of(-2.2, -0.7, 0.7, 2.2);
 const NO_CUTS = new Float64Array(0);
 /** A rough hat is refined in full after this many rejections. */
 const ROUGH_REJECTIONS = 4;
-/** A hat that was laid from outside is left as it is for this many. */
-const ADOPTED_REJECTIONS = 6;
 
 export class Gars implements Method {
   readonly density: Density;
@@ -27,7 +25,6 @@ export class Gars implements Method {
   readonly charts: readonly Chart[];
   /** While this is above 0, pieces have no squeezes. */
   private roughRejections = 0;
-  private isAdopted = false;
 
   /** Densities that are drawn from in turn may share an envelope. */
   constructor(density: Density, envelope?: Envelope) {
@@ -48,20 +45,13 @@ export class Gars implements Method {
   startNear(segment: number, centre: number, spread: number, cuts: Float64Array = NEAR_CUTS): void {
     const { envelope, density } = this;
     this.roughRejections = ROUGH_REJECTIONS;
-    this.isAdopted = false;
+
     envelope.count = 0;
     for (let k = 0; k < density.segments.length; k++) {
       layPieces(envelope, density.segments[k], centre, spread, k === segment ? cuts : NO_CUTS);
     }
     this.bound(0, envelope.end);
     secure(this);
-  }
-
-  /** Takes the pieces that are in the envelope, all of which have hats, as a rough hat. */
-  adopt(): void {
-    this.roughRejections = ADOPTED_REJECTIONS;
-    this.isAdopted = true;
-    this.envelope.weigh();
   }
 
   /** Turns a rough hat into a full one, which has squeezes. */
@@ -88,9 +78,7 @@ export class Gars implements Method {
   }
 
   learn(at: number, t: number, _value: number, accepted: boolean): void {
-    if (accepted) return;
-    if (this.isAdopted && this.roughRejections > 1) this.roughRejections--;
-    else if (this.envelope.count < MOST_PIECES) this.cutAtRejection(at, t);
+    if (!accepted && this.envelope.count < MOST_PIECES) this.cutAtRejection(at, t);
   }
 
   checkBelowHat(frame: number, t: number, value: number, hat: number): void {

@@ -42,8 +42,8 @@ export interface Sampler {
   readonly stats: SamplerStats;
   /** One draw. */
   draw(): number;
-  /** The same numbers as `count` calls of `draw`, sooner. */
-  sample(count: number): Float64Array;
+  /** The same numbers as `count` calls of `draw`, sooner. Given an array in place of a count, it fills and returns that. */
+  sample(count: number | Float64Array): Float64Array;
   /** Gives new values to {@link parameter} leaves, by name. If they are refused, the sampler stays as it was. */
   set(values: Readonly<Record<string, number>>): void;
   /**
@@ -68,6 +68,13 @@ interface Loaded {
   readonly tracker: Tracker | undefined;
   readonly values: Float64Array;
   offset: number;
+}
+
+/** Tests a hat that was built without its verifier, if there is one. */
+function verifyAnew({ method, tracker }: Loaded): void {
+  if (!(method instanceof Verified)) return;
+  tracker?.show();
+  method.testAll();
 }
 
 class AdaptiveSampler implements Sampler {
@@ -106,7 +113,7 @@ class AdaptiveSampler implements Sampler {
   get stats(): SamplerStats {
     const { proposals, accepted, evaluations } = this.drawer.counts;
     const acceptanceRate = proposals > 0 ? accepted / proposals : 1;
-    const pieces = this.current.method.envelope.count;
+    const pieces = this.shown().method.envelope.count;
     return { method: this.source.name, proposals, accepted, evaluations, pieces, acceptanceRate };
   }
 
@@ -114,7 +121,7 @@ class AdaptiveSampler implements Sampler {
     if (this.failure === undefined && this.drawn < this.source.bulkAfter) {
       this.drawn++;
       try {
-        return this.drawer.draw(this.current.method);
+        return this.adaptiveDraw();
       } catch (error) {
         this.failure = error;
       }
@@ -123,9 +130,10 @@ class AdaptiveSampler implements Sampler {
     return this.single[0];
   }
 
-  sample(count: number): Float64Array {
-    const out = new Float64Array(checkCount("The number of draws", count, 0, 2 ** 30));
-    this.fill(out, count);
+  sample(count: number | Float64Array): Float64Array {
+    const out =
+      count instanceof Float64Array ? count : new Float64Array(checkCount("The number of draws", count, 0, 2 ** 30));
+    this.fill(out, out.length);
     return out;
   }
 
@@ -137,7 +145,7 @@ class AdaptiveSampler implements Sampler {
     spare.offset = checkOffset(spare.instance.load(spare.values));
     if (spare.tracker !== undefined && current.tracker !== undefined) {
       spare.tracker.restart(current.tracker, this.drawer);
-      if (this.verify && spare.method instanceof Verified) spare.method.testAll();
+      if (this.verify) verifyAnew(spare);
     } else spare.method.start();
     this.current = spare;
     this.spare = current;
@@ -148,7 +156,7 @@ class AdaptiveSampler implements Sampler {
   }
 
   logMass(tolerance: number = DEFAULT_TOLERANCE): [number, number] {
-    const [own, refined] = [this.current, this.measure(tolerance)].map(({ method, offset }) => {
+    const [own, refined] = [this.shown(), this.measure(tolerance)].map(({ method, offset }) => {
       const [lower, upper] = logMassBounds(method);
       const slack = 4 * Number.EPSILON * Math.abs(offset);
       return [lower - offset - slack, upper - offset + slack];
@@ -167,7 +175,7 @@ class AdaptiveSampler implements Sampler {
   }
 
   hat(): Hat {
-    const { instance, values, offset } = this.current;
+    const { instance, values, offset } = this.shown();
     const { method, load } = this.source.inspector();
     const constant = load(values);
     const { low, high, discrete } = this.source.domain;
@@ -181,12 +189,11 @@ class AdaptiveSampler implements Sampler {
 
   private fill(out: Float64Array, count: number): void {
     if (this.failure !== undefined) throw this.failure;
-    const { drawer } = this;
-    const { method } = this.current;
+
     const adaptive = Math.min(count, Math.max(this.source.bulkAfter - this.drawn, 0));
     this.drawn += count;
     try {
-      for (let i = 0; i < adaptive; i++) out[i] = drawer.draw(method);
+      for (let i = 0; i < adaptive; i++) out[i] = this.adaptiveDraw();
       if (adaptive === count) return;
       this.table ??= this.buildTable();
       this.table.fill(out, adaptive, count);
@@ -204,10 +211,28 @@ class AdaptiveSampler implements Sampler {
     return { instance, method, tracker, values: this.parameters.initial.slice(), offset: 0.5 };
   }
 
+  private adaptiveDraw(): number {
+    const { drawer, current } = this;
+    const { tracker } = current;
+    if (tracker !== undefined && tracker.tangents.patience > 0) {
+      if (tracker.tangents.draw(drawer, this.random)) return tracker.gars.toX(drawer.frame, drawer.t);
+      tracker.leaveTangents();
+      verifyAnew(current);
+    }
+    return drawer.draw(current.method);
+  }
+
+  /** The current instance, with its hat in its envelope. */
+  private shown(): Loaded {
+    this.current.tracker?.show();
+    return this.current;
+  }
+
   private buildTable(): BulkTable {
-    const { instance, method, tracker } = this.current;
-    if (tracker && instance.method instanceof Gars) instance.method.sharpen();
-    if (method instanceof Verified) method.testAll();
+    const { method, tracker } = this.current;
+    if (tracker?.tangents.patience) tracker.leaveTangents();
+    else tracker?.gars.sharpen();
+    verifyAnew(this.current);
     return new BulkTable(method, this.drawer, this.random);
   }
 

@@ -181,9 +181,9 @@ export class PlainTinflex implements Method {
       setLines(p, at, Math.max(bend, 0), tangent(inner, direction));
   }
 
+  /** Without a second derivative this is on trust. The piece has no squeeze, so every proposal from it tests its hat. */
   private isLogConcave({ x }: End): boolean {
-    const { derivative, secondDerivative } = this.plain;
-    return secondDerivative ? secondDerivative(x) < 0 : derivative !== undefined;
+    return (this.plain.secondDerivative?.(x) ?? -1) < 0;
   }
 
   /** T_c(f) is 0 at the pole, and convex beside it. Its secant is a power of the distance, and straight in a log chart. */

@@ -1,9 +1,9 @@
 // Guesses where the mass has gone after the parameters change, so that the new hat needs few pieces. Any guess gives
 // exact draws: a poor one only costs a few splits.
 import type { Drawer } from "../envelope/drawer.ts";
-import { setHat } from "../envelope/shape.ts";
 import { Calculus, NEWTON_CURVE, NEWTON_DOUBTS, NEWTON_SLOPE, RECORD } from "./calculus.ts";
 import type { Gars } from "./gars.ts";
+import { TangentHat } from "./tangents.ts";
 
 /** In units of the spread. For a Gaussian these three pieces accept 78% of proposals. */
 const CUTS_AT_MODE = Float64Array.of(-1, 1);
@@ -12,18 +12,23 @@ const MOST_NEWTON_STEPS = 12;
 const PACE = 0.25;
 
 export class Tracker {
-  private readonly gars: Gars;
+  /** While it has patience, draws come from it, and the envelope is out of date. */
+  readonly tangents: TangentHat;
+  readonly gars: Gars;
+  private readonly isSimple: boolean;
   private readonly calculi: readonly Calculus[];
   private segment = 0;
   /** In the segment's chart. The spread is 0 until something is known. */
   private centre = 0.5;
   private spread = 0;
   private isAtMode = false;
-  private readonly records = new Float64Array(2 * RECORD);
+  private readonly records = new Float64Array(RECORD);
 
   constructor(gars: Gars) {
     this.gars = gars;
     this.calculi = gars.density.segments.map(({ chart }) => new Calculus(gars.density, chart));
+    this.tangents = new TangentHat(gars.density, this.calculi[0]);
+    this.isSimple = this.calculi.length === 1 && !gars.density.discrete;
   }
 
   /** Builds a hat for the density's present numbers. `previous` tracked the last ones, and `drawer` drew from them. */
@@ -33,10 +38,24 @@ export class Tracker {
     this.spread = previous.spread;
     if (!previous.isAtMode || this.calculi.length > 1) this.follow(drawer);
     this.isAtMode = this.climb();
-    if (this.isAtMode && this.records[NEWTON_DOUBTS] === 0 && this.layTangents()) this.gars.adopt();
-    else if (this.isAtMode) this.gars.startNear(this.segment, this.centre, this.spread, CUTS_AT_MODE);
+    this.tangents.patience = 0;
+    const isConvex = this.isAtMode && this.isSimple && this.records[NEWTON_DOUBTS] === 0;
+    if (isConvex && this.tangents.build(this.centre, this.spread)) return;
+    if (this.isAtMode) this.gars.startNear(this.segment, this.centre, this.spread, CUTS_AT_MODE);
     else if (this.spread > 0) this.gars.startNear(this.segment, this.centre, this.spread);
     else this.gars.start();
+  }
+
+  /** Brings the envelope up to date. */
+  show(): void {
+    if (this.tangents.patience > 0) this.tangents.lay(this.gars.envelope);
+  }
+
+  /** Gives up the tangents for a hat that adapts. */
+  leaveTangents(): void {
+    this.tangents.patience = 0;
+    this.gars.startNear(0, this.centre, this.spread);
+    this.gars.sharpen();
   }
 
   /** Moves the guess towards the last proposal. */
@@ -59,32 +78,6 @@ export class Tracker {
 
   private leastSpread(): number {
     return this.gars.density.discrete ? 1 : 1e-14 * Math.abs(this.centre) + 1e-100;
-  }
-
-  /** A convex potential lies above two tangents, which make a hat of two pieces. For a Gaussian it accepts 76%. */
-  private layTangents(): boolean {
-    const { records, spread } = this;
-    const { envelope, density } = this.gars;
-    const { chart, a, b } = density.segments[0];
-    const left = this.centre - spread;
-    const right = this.centre + spread;
-    if (this.calculi.length > 1 || density.discrete || !(left > a && right < b)) return false;
-    records[0] = left;
-    records[RECORD] = right;
-    this.calculi[0].kernels.tangent(density.data, density.rows, records, 0, 2 * RECORD);
-    const leftRate = -records[1];
-    const rightRate = records[RECORD + 1];
-    const peak = left + (records[0] - records[RECORD] + rightRate * (right - left)) / (leftRate + rightRate);
-    const top = Math.min(records[0] - leftRate * (peak - left), records[RECORD] - rightRate * (right - peak));
-    const isBalanced = leftRate * spread > 0.05 && rightRate * spread > 0.05 && (leftRate + rightRate) * spread < 8;
-    if (!(isBalanced && peak >= left && peak <= right && top - top === 0)) return false;
-    const lowered = top - 4 * Number.EPSILON * (Math.abs(top) + 8);
-    envelope.count = 0;
-    const first = envelope.add(chart, a, peak, -spread);
-    const second = envelope.add(chart, peak, b, spread);
-    setHat(envelope.pieces, first, -1, lowered, leftRate, false);
-    setHat(envelope.pieces, second, 1, lowered, rightRate, false);
-    return true;
   }
 
   /** Newton's method, until a step is within the spread. It fails where the potential is not strictly convex. */
