@@ -23,8 +23,8 @@ export interface Comparison {
 }
 
 export const INSTALL_PEER = "apt-get install gcc libunuran-dev";
-/** Each round takes the best of this many runs, as the peer's driver does. */
-const REPEATS = 5;
+/** Each round takes the best of this many short runs, as the peer's driver does. */
+const REPEATS = 50;
 /** Bulk draws go to one array of this length, again and again. The peer stores none. */
 const BATCH = 10_000;
 
@@ -48,7 +48,7 @@ function bestOf(count: number, run: () => void): number {
 }
 
 /** With `allocate`, each call of `sample` makes a new array, and the time includes that. */
-export function bulkTime(method: MethodName | "auto" = "auto", count = 2_000_000, allocate = false): number {
+export function bulkTime(method: MethodName | "auto" = "auto", count = 100_000, allocate = false): number {
   const out = new Float64Array(BATCH);
   const s = sampler(extremeValue, { method, seed: 1 });
   return bestOf(count, () => {
@@ -57,7 +57,7 @@ export function bulkTime(method: MethodName | "auto" = "auto", count = 2_000_000
   });
 }
 
-export function freshTime(method: MethodName | "auto" = "auto", count = 100_000): number {
+export function freshTime(method: MethodName | "auto" = "auto", count = 2000): number {
   const s = sampler(extremeValue, { method, seed: 1 });
   return bestOf(count, () => {
     for (let i = 0; i < count; i++) {
@@ -78,7 +78,7 @@ function compilePeer(folder: string): string | undefined {
 }
 
 /** The two sides take turns, so that both meet the same load. */
-export function compareSamplers(rounds = 5): Comparison[] {
+export function compareSamplers(rounds = 9): Comparison[] {
   const folder = mkdtempSync(join(tmpdir(), "milliner-unuran-"));
   try {
     const program = compilePeer(folder);
@@ -109,7 +109,7 @@ function main(): void {
   console.log(`Bulk draws into a new array of 2,000,000: ${bulkTime("auto", 2_000_000, true).toFixed(1)} ns`);
   for (const method of ["gars", "ars", "rou", "tinflex", "factor"] as const) {
     console.log(
-      `${method}: ${bulkTime(method, 500_000).toFixed(1)} ns in bulk, ${freshTime(method, 5000).toFixed(0)} ns fresh`,
+      `${method}: ${bulkTime(method).toFixed(1)} ns in bulk, ${freshTime(method, method === "gars" ? 2000 : 200).toFixed(0)} ns fresh`,
     );
   }
 }

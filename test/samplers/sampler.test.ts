@@ -102,6 +102,26 @@ describe("a sampler", () => {
     }
   });
 
+  it("follows a flat mode, a pole at an end, and a pole inside the domain", () => {
+    const level = m.parameter("level", 0);
+    const cases: [m.Target, (x: number) => number][] = [
+      [formula((x) => [x.pow(4), level]), (x) => gammaTail(0.25, x ** 4)],
+      [
+        formula((x) => [m.log(m.sin(x)).div(2), m.log(m.cos(x)).neg(), level], [0, 1]),
+        (x) => Math.sqrt(Math.sin(x) / Math.sin(1)),
+      ],
+      [formula((x) => [m.log(m.abs(x)).div(2), m.abs(x), level]), (x) => gammaTail(0.5, Math.abs(x))],
+    ];
+    for (const [target, toUniform] of cases) {
+      const s = m.sampler(target, { seed: 1 });
+      const draws = Float64Array.from({ length: 1500 }, (_, i) => {
+        s.set({ level: i });
+        return s.draw();
+      });
+      expectCdf(draws.map(toUniform), (u) => u);
+    }
+  });
+
   it("reports a seed that repeats it, and takes a generator in place of one", () => {
     const s = m.sampler(well);
     expect(m.sampler(well, { seed: s.seed }).sample(20)).toEqual(s.sample(20));

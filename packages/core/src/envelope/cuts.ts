@@ -27,7 +27,7 @@ export function layPieces(
   }
   if (step === 0 || from > -Infinity) envelope.add(chart, from, b, scale);
   else if (b < Infinity) envelope.add(chart, from, b, -scale);
-  else layPieces(envelope, segment, 0, 1, offsets);
+  else layPieces(envelope, segment, 0, 1, FIRST_CUTS);
 }
 
 const FIRST_CUTS = [-1, 0, 1];

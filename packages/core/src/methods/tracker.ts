@@ -1,6 +1,7 @@
 // Guesses where the mass has gone after the parameters change, so that the new hat needs few pieces. Any guess gives
 // exact draws: a poor one only costs a few splits.
 import type { Drawer } from "../envelope/drawer.ts";
+import { MillinerError } from "../errors.ts";
 import { Calculus, NEWTON_CURVE, NEWTON_DOUBTS, NEWTON_SLOPE, RECORD } from "./calculus.ts";
 import type { Gars } from "./gars.ts";
 import { TangentHat } from "./tangents.ts";
@@ -8,6 +9,7 @@ import { TangentHat } from "./tangents.ts";
 /** In units of the spread. For a Gaussian these three pieces accept 78% of proposals. */
 const CUTS_AT_MODE = Float64Array.of(-1, 1);
 const MOST_NEWTON_STEPS = 12;
+const MOST_GROWTH = 4;
 /** The weight of the latest draw in the running centre and spread. */
 const PACE = 0.25;
 
@@ -21,7 +23,7 @@ export class Tracker {
   /** In the segment's chart. The spread is 0 until something is known. */
   private centre = 0.5;
   private spread = 0;
-  private isAtMode = false;
+  private hadTangents = false;
   private readonly records = new Float64Array(RECORD);
 
   constructor(gars: Gars) {
@@ -36,14 +38,16 @@ export class Tracker {
     this.segment = previous.segment;
     this.centre = previous.centre;
     this.spread = previous.spread;
-    if (!previous.isAtMode || this.calculi.length > 1) this.follow(drawer);
-    this.isAtMode = this.climb();
     this.tangents.patience = 0;
-    const isConvex = this.isAtMode && this.isSimple && this.records[NEWTON_DOUBTS] === 0;
-    if (isConvex && this.tangents.build(this.centre, this.spread)) return;
-    if (this.isAtMode) this.gars.startNear(this.segment, this.centre, this.spread, CUTS_AT_MODE);
-    else if (this.spread > 0) this.gars.startNear(this.segment, this.centre, this.spread);
-    else this.gars.start();
+    if (!previous.hadTangents) this.follow(drawer);
+    const known = this.spread;
+    const isAtMode = this.climb();
+    // At a flat mode, as that of x⁴, the curvature says nothing of the spread.
+    if (isAtMode && known > 0) this.spread = Math.min(this.spread, MOST_GROWTH * known);
+    this.hadTangents = isAtMode && this.isSimple && this.records[NEWTON_DOUBTS] === 0 && this.fitTangents();
+    if (this.hadTangents) return;
+    this.startNear(isAtMode ? CUTS_AT_MODE : undefined);
+    if (known > 0) this.spread = Math.min(this.spread, 1.2 * known);
   }
 
   /** Brings the envelope up to date. */
@@ -54,8 +58,26 @@ export class Tracker {
   /** Gives up the tangents for a hat that adapts. */
   leaveTangents(): void {
     this.tangents.patience = 0;
-    this.gars.startNear(0, this.centre, this.spread);
+    this.startNear();
     this.gars.sharpen();
+  }
+
+  private fitTangents(): boolean {
+    if (this.tangents.build(this.centre, this.spread)) return true;
+    if (!this.tangents.build(this.centre, this.spread / MOST_GROWTH)) return false;
+    this.spread /= MOST_GROWTH;
+    return true;
+  }
+
+  private startNear(cuts?: Float64Array): void {
+    try {
+      if (this.spread > 0) this.gars.startNear(this.segment, this.centre, this.spread, cuts);
+      else this.gars.start();
+    } catch (error) {
+      // Only a start that owes nothing to a guess may refuse the density.
+      if (!(error instanceof MillinerError && this.spread > 0)) throw error;
+      this.gars.start();
+    }
   }
 
   /** Moves the guess towards the last proposal. */
