@@ -1,8 +1,7 @@
 // The filter's benchmarks. Run them all with `jiti bench/filters.ts`, or name some: sp500 precise scaling memory paper.
 // Times are processor times, so that other work on the machine disturbs them less.
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
@@ -16,28 +15,20 @@ import { gridFilter } from "../test/support/grid-filter.ts";
 import { localLevel } from "../test/support/kalman.ts";
 import { reference } from "../test/support/reference.ts";
 import { logNormalDensity, meanAndError, rmse } from "../test/support/statistics.ts";
+import { fromRoot, inTemporaryFolder, type Spread, spreadOf, timed } from "./measure.ts";
 
-/** A filter's error in the filtered mean, and its median time. */
+/** A filter's error in the filtered mean, and its time. */
 export interface Accuracy {
   rmse: number;
-  nsPerParticleStep: number;
-}
-
-const fromRoot = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
-
-/** The result, and the nanoseconds that it took. */
-function timed<T>(work: () => T): [T, number] {
-  const start = process.cpuUsage();
-  const result = work();
-  const { user, system } = process.cpuUsage(start);
-  return [result, 1000 * (user + system)];
+  /** Nanoseconds per particle and step. */
+  time: Spread;
 }
 
 function accuracyOf(run: (seed: number) => Float64Array, exact: number[], particles: number, runs: number): Accuracy {
   const results = Array.from({ length: runs }, (_, seed) => timed(() => run(seed)));
   return {
     rmse: Math.sqrt(mean(results.map(([means]) => rmse(means, exact) ** 2))),
-    nsPerParticleStep: median(results.map(([, time]) => time)) / particles / exact.length,
+    time: spreadOf(results.map(([, seconds]) => (1e9 * seconds) / particles / exact.length)),
   };
 }
 
@@ -53,21 +44,19 @@ export function sp500Returns(): number[] {
 
 /** Nothing if there is no C compiler. */
 function bootstrapInC(returns: number[], exact: number[], particles: number, runs: number): Accuracy | undefined {
-  const folder = mkdtempSync(join(tmpdir(), "milliner-bench-"));
-  try {
+  return inTemporaryFolder((folder) => {
     const program = join(folder, "bootstrap");
-    execFileSync("cc", ["-O3", "-march=native", fromRoot("bench/peers/bootstrap.c"), "-lm", "-o", program]);
+    if (
+      spawnSync("cc", ["-O3", "-march=native", fromRoot("bench/peers/bootstrap.c"), "-lm", "-o", program]).status !== 0
+    )
+      return undefined;
     const input = returns.map((y, t) => `${y} ${exact[t]}`).join("\n");
-    const figures: Accuracy = JSON.parse(
-      execFileSync(program, [`${particles}`, `${runs}`], { input, encoding: "utf8" }),
-    );
-    return { rmse: figures.rmse, nsPerParticleStep: figures.nsPerParticleStep };
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
-    throw error;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+    const run = (): { rmse: number; nsPerParticleStep: number } =>
+      JSON.parse(execFileSync(program, [`${particles}`, `${runs}`], { input, encoding: "utf8" }));
+    // Its seed is fixed, so repeats differ only in their time.
+    const repeats = [run(), run(), run()];
+    return { rmse: repeats[0].rmse, time: spreadOf(repeats.map(({ nsPerParticleStep }) => nsPerParticleStep)) };
+  });
 }
 
 export interface Sp500Figures {
@@ -98,7 +87,7 @@ export function sp500Figures(sizes: number[] = [1000, 4000], runs = 5): Sp500Fig
     const milliner = accuracyOf((seed) => filter(sp500, returns, { particles, seed }).mean, exact, particles, runs);
     const peer = bootstrapInC(returns, exact, particles, runs);
     if (!peer) return { particles, milliner };
-    const timeRatio = milliner.nsPerParticleStep / peer.nsPerParticleStep;
+    const timeRatio = milliner.time.median / peer.time.median;
     return { particles, milliner, peer, timeRatio, efficiencyRatio: (peer.rmse / milliner.rmse) ** 2 / timeRatio };
   });
 }
@@ -120,7 +109,7 @@ export function preciseFigures(): {
   const measure = (method: FilterOptions["method"], particles: number): Accuracy =>
     accuracyOf((seed) => filter(walk, observations, { method, particles, seed }).mean, truth, particles, 7);
   const exact = measure("auto", 1000);
-  const bootstrapParticles = Math.ceil((1000 * exact.nsPerParticleStep) / measure("bootstrap", 1000).nsPerParticleStep);
+  const bootstrapParticles = Math.ceil((1000 * exact.time.median) / measure("bootstrap", 1000).time.median);
   const bootstrap = measure("bootstrap", bootstrapParticles);
   return { exact, bootstrap, bootstrapParticles, errorRatio: bootstrap.rmse / exact.rmse };
 }

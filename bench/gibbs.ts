@@ -73,14 +73,15 @@ export function localizationFigures(readings: number): GibbsFigures {
   return compare(localization, ours, 500_000, { text, data, monitors: "x1,x2", draws: 100_000, modules: ["base"] });
 }
 
-export function schoolsFigures(): GibbsFigures {
+/** Milliner always gets the centred model, as it is usually written. The other form suits JAGS far better. */
+export function schoolsFigures(peerForm: "centred" | "non-centred"): GibbsFigures {
   const rows = numbersIn("examples/data/eight-schools.csv");
-  // JAGS gets the non-centred form, which suits it far better. Milliner gets the model as it is usually written.
+  const effect =
+    peerForm === "centred" ? "theta[j] ~ dnorm(mu, 1 / tau^2)" : "z[j] ~ dnorm(0, 1); theta[j] <- mu + tau * z[j]";
   const text = `mu ~ dnorm(0, 1 / 25)
     tau ~ dt(0, 1 / 25, 1) T(0, )
     for (j in 1:8) {
-      z[j] ~ dnorm(0, 1)
-      theta[j] <- mu + tau * z[j]
+      ${effect}
       y[j] ~ dnorm(theta[j], 1 / se[j]^2)
     }`;
   const data = { y: rows.map((row) => row[0]), se: rows.map((row) => row[1]) };

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { fromRoot, inTemporaryFolder, jsonFrom, type Spread, spreadOf } from "./measure.ts";
 
 export const WEBPPL_INSTALL = "npm install --no-save --prefix bench/peers webppl";
-/** Its cost per particle and step grows with both, so it is given a short series and few particles. */
-const [STEPS, PARTICLES] = [200, 1000];
+/** The whole series would take it minutes, so it is given the start. */
+const [STEPS, PARTICLES] = [300, 4000];
 
 /** Nanoseconds per particle and step of WebPPL's SMC on the volatility model, compiling left out. */
 export function webpplFigures(returns: number[]): Spread | undefined {

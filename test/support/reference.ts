@@ -27,7 +27,8 @@ interface References {
     targets: Record<string, { potential: string; domain: string[]; logMass: number; quantiles: number[] }>;
   };
   "volatility-paper": Volatility & { truth: number[] };
-  "volatility-sp500": Volatility;
+  /** Every eighth step. */
+  "volatility-sp500": Omit<Volatility, "y">;
 }
 
 function read(file: string): string {

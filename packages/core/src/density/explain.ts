@@ -72,6 +72,8 @@ export function unboundedPole(
   boxRanges: BoxRanges,
 ): MillinerError {
   const [first, last] = [a, b].map((t) => fromChart(density.potential.charts[chart], t));
+  // A density that grows outward overflows on bounded pieces, before its tail is given up.
+  if (Math.min(Math.abs(first), Math.abs(last)) > 1e30) return unboundedTail(density, Math.sign(first), boxRanges);
   const culprit = weakest(
     density,
     { origin: Math.min(first, last), direction: 1, reach: Math.abs(last - first) },

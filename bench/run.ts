@@ -1,0 +1,108 @@
+// Milliner and its peers on the same work, one after the other on one core. It prints the tables of docs/performance.md.
+import { cpus } from "node:os";
+import { memoryFigures, preciseFigures, scalingFigures, sp500Figures, sp500Returns } from "./filters.ts";
+import { type GibbsFigures, localizationFigures, logisticFigures, schoolsFigures } from "./gibbs.ts";
+import { fromRoot, jsonFrom, type Spread } from "./measure.ts";
+import { compareSamplers, INSTALL_PEER } from "./samplers.ts";
+import { WEBPPL_INSTALL, webpplFigures } from "./webppl.ts";
+
+const JAGS_INSTALL = "apt-get install jags r-cran-rjags r-cran-posterior";
+
+const figure = (value: number): string =>
+  Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 9 });
+const spread = ({ median, least, most }: Spread): string => `${figure(median)} (${figure(least)} to ${figure(most)})`;
+const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
+
+function heading(...cells: string[]): void {
+  console.log();
+  row(...cells);
+  row(...cells.map(() => "---"));
+}
+
+/** The ratio is above 1 where Milliner wins. */
+function compare(
+  work: string,
+  ours: Spread,
+  peerName: string,
+  peer: Spread | undefined,
+  better: "less" | "more",
+  install: string,
+): void {
+  if (!peer) row(work, spread(ours), `${peerName} is missing: \`${install}\``, "");
+  else
+    row(
+      work,
+      spread(ours),
+      `${peerName}: ${spread(peer)}`,
+      figure((ours.median / peer.median) ** (better === "more" ? 1 : -1)),
+    );
+}
+
+console.log(`${cpus()[0].model}, Node ${process.versions.node}`);
+heading("Work", "Milliner", "Peer", "Ratio");
+for (const { work, ours, peer } of compareSamplers())
+  compare(`${work}, ns`, ours, "UNU.RAN", peer, "less", INSTALL_PEER);
+
+const chains: [string, () => GibbsFigures][] = [
+  ["Localization, M = 1", () => localizationFigures(1)],
+  ["Localization, M = 10", () => localizationFigures(10)],
+  ["Eight schools", () => schoolsFigures("centred")],
+  ["Eight schools, rewritten non-centred for JAGS", () => schoolsFigures("non-centred")],
+  ["Logistic regression", logisticFigures],
+];
+const compileTimes = chains.map(([work, measure]) => {
+  const { milliner, jags, compile } = measure();
+  compare(`${work}, ESS/s`, milliner, "JAGS", jags, "more", JAGS_INSTALL);
+  return figure(compile);
+});
+
+const filters = sp500Figures();
+for (const { particles, milliner, peer } of filters) {
+  const work = `S&P 500, ${figure(particles)} particles`;
+  compare(`${work}, ns per particle and step`, milliner.time, "C bootstrap", peer?.time, "less", "apt-get install gcc");
+  if (!peer) continue;
+  const efficiency = (peer.rmse / milliner.rmse) ** 2 * (peer.time.median / milliner.time.median);
+  row(
+    `${work}, RMSE; ratio of 1 / (squared error × time)`,
+    figure(milliner.rmse),
+    `C bootstrap: ${figure(peer.rmse)}`,
+    figure(efficiency),
+  );
+}
+compare(
+  "S&P 500, ns per particle and step",
+  filters[filters.length - 1].milliner.time,
+  "WebPPL",
+  webpplFigures(sp500Returns()),
+  "less",
+  WEBPPL_INSTALL,
+);
+const precise = preciseFigures();
+row(
+  "Precise observations, RMSE at equal time",
+  figure(precise.exact.rmse),
+  `Milliner's bootstrap: ${figure(precise.bootstrap.rmse)}`,
+  figure(precise.errorRatio),
+);
+
+heading("Cost", "Measured");
+row("Milliseconds to the first draw of the chains above, in order", compileTimes.join(", "));
+row("Peak memory of all the above, MB", figure(process.resourceUsage().maxRSS / 1024));
+const { tenTimesSteps, tenTimesParticles } = scalingFigures();
+row(
+  "Filter's time for 10 times the steps, and the particles",
+  `${figure(tenTimesSteps)} and ${figure(tenTimesParticles)} times`,
+);
+row("Live filter's memory after each 200,000 steps, MB", memoryFigures().megabytes.map(figure).join(", "));
+const scale = jsonFrom<Record<string, number>>(process.execPath, [
+  fromRoot("node_modules/jiti/lib/jiti-cli.mjs"),
+  fromRoot("bench/scale.ts"),
+]);
+if (scale) {
+  row(
+    "Hierarchy of 10,000 parameters and 100,000 observations",
+    `starts in ${figure(scale.start)} s, and peaks at ${figure(scale.megabytes)} MB`,
+  );
+  row("Its sweep", `${figure(1000 * scale.sweep)} ms, ${figure(scale.sweepRatio)} times that of one a tenth the size`);
+  row("Four chains on two threads", `${figure(scale.threadRatio)} times as fast as on one`);
+}
