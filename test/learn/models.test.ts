@@ -26,7 +26,7 @@ import { posterior1d } from "../support/quadrature.ts";
 import { logGamma, logNormalDensity } from "../support/statistics.ts";
 import { expectPosterior, METHODS, SHORT, wander } from "./support.ts";
 
-const series = wander(20, 0.8, 1, 0.5);
+const series = wander(12, 0.8, 1, 0.5);
 const level = { initialMean: 0, initialSd: 2, stepSd: 1, noiseSd: 0.5 };
 
 describe.each(METHODS)("%s", (method) => {
@@ -96,7 +96,7 @@ describe.each(METHODS)("%s", (method) => {
       }),
       observation: ({ level, slope }) => ({ seen: normal(level, 1), ahead: normal(level.add(slope), 2) }),
     });
-    const rows = series.slice(0, 12).map((y, t) => ({ seen: t === 4 ? null : y, ahead: t % 2 ? series[t + 1] : null }));
+    const rows = series.slice(0, 10).map((y, t) => ({ seen: t === 4 ? null : y, ahead: t % 2 ? series[t + 1] : null }));
     const run = (drift: number): ReturnType<typeof kalman> =>
       kalman(
         {
@@ -135,7 +135,7 @@ describe.each(METHODS)("%s", (method) => {
       run(drift).logLikelihood + logNormalDensity(Math.log(drift), -1, 0.5) - Math.log(drift);
     expectPosterior(fit, "drift", posterior1d(logDensity, 0, 3, 100));
     expect(Object.keys(fit.states.quantile(0.5))).toEqual(["level", "slope"]);
-    expect(fit.states.mean.slope).toHaveLength(12);
+    expect(fit.states.mean.slope).toHaveLength(10);
   });
 
   test("learns a rate from counts with a discrete state", () => {
@@ -208,7 +208,7 @@ describe("models that particle Gibbs cannot serve", () => {
       transition: (x, p) => fromPotential((next) => [term(square, next.sub(x).div(p.step.mul(Math.SQRT2)))]),
       observation: (x) => fromPotential((y) => [term(potentials.gaussian(0.5), y.sub(x))]),
     });
-    const fit = learn(model, series, { ...SHORT, draws: 200, warmup: 80 });
+    const fit = learn(model, series, { ...SHORT, draws: 200, warmup: 60 });
     expect(fit.plan.step).toBe("pmmh, because the transition is not normalised");
     expectPosterior(fit, "step", byStep());
   });

@@ -37,7 +37,7 @@ describe("the Nile's posterior agrees with the Kalman likelihood", () => {
   const average = (of: (cell: Cell) => number): number => cells.reduce((sum, cell) => sum + cell.weight * of(cell), 0);
 
   test.each(METHODS)("by %s", (method) => {
-    const fit = learn(nile, flows, { ...SHORT, method });
+    const fit = learn(nile, flows, { ...SHORT, draws: 300, warmup: 100, method });
     expect(fit.plan).toEqual({ step: method, noise: method });
     for (const name of ["step", "noise"] as const) {
       const mean = average((cell) => cell[name]);

@@ -78,7 +78,7 @@ describe("refusals", () => {
     [{ params: { noise: -1 } }, /No starting values.*sd of normal.*-1/],
     [{ particles: 1 }, /particles must be a whole number/],
     [{ method: "gars" }, /method must be one of/],
-  ])("the options %o", (options, message) => {
+  ])("bad options, case %#", (options, message) => {
     expect(() => learn(nile, flows, options as object)).toThrow(message);
   });
 

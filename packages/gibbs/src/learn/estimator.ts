@@ -18,7 +18,7 @@ export function ladderOf(particles: number | undefined, most: number): Effort[] 
       particles: count,
       isExact,
     }));
-  return [...rungs([48, 96, 192, 384], false), ...rungs([64, 128, 256, 512, 1024, 2048], true)];
+  return [...rungs([48, 96], false), ...rungs([64, 128, 256, 512, 1024, 2048], true)];
 }
 
 /** Unbiased estimates of the likelihood. A pass depends only on its key of four random words, so it can be replayed. */

@@ -22,6 +22,8 @@ import {
 
 /** A prior whose middle half is wider than this, in its free coordinate, says nothing about where to start. */
 const VAGUE = 8;
+/** Further out than this on a log or logit scale, the likelihood is often too flat to climb. */
+const FARTHEST = 20;
 
 /**
  * One parameter's prior, on a free coordinate `u` that runs over the real line: the parameter itself, a log or a logit.
@@ -103,7 +105,8 @@ export class Prior {
     const first = sample[0];
     sample.sort();
     const isVague = !(sample[5] - sample[2] < VAGUE);
-    if (Number.isFinite(first) && (!isVague || random.uniform() < 0.5)) return first;
+    const isNear = Math.abs(first) < FARTHEST || (this.low === -Infinity && this.high === Infinity);
+    if (Number.isFinite(first) && (!isVague || (isNear && random.uniform() < 0.5))) return first;
     const u = reach * (2 * random.uniform() - 1);
     return this.definition.discrete ? Math.min(Math.max(u, this.low + Math.abs(u)), this.high) : u;
   }
