@@ -65,6 +65,11 @@ it("goes on where draws round onto the end of a support", () => {
   expectMeans(fit, { p: 4.1 / 4.2 });
 });
 
+it("samples a pole that only the prover can find", () => {
+  const arcsine = model((m) => m.add(log(sub(1, square(m.param("x", uniform(0, 1))))).div(2)));
+  expectMeans(gibbs(arcsine, undefined, { chains: 2, draws: 500, warmup: 100, seed: 1 }), { x: 2 / Math.PI });
+});
+
 describe("refusals", () => {
   const attempt = (build, options) =>
     refusal(() => gibbs(model(build), undefined, { draws: 20, warmup: 20, seed: 1, ...options }));

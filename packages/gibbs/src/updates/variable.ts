@@ -148,7 +148,7 @@ export class Variable {
     const leastSpread = density.discrete ? 1 : 1e-13 * Math.abs(before) + 1e-300;
     if (spreadOf(guesses, at) > 0 && before - before === 0) {
       const centre = centreOf(guesses, at, before);
-      gars.startNear(k, centre, spreadOf(guesses, at), cutsOf(guesses, at));
+      this.startNear(k, centre, guesses, at);
       drawn.x = this.drawFromRoughHat(chain, at, centre);
       const after = drawer.frame === frame ? drawer.t : toChart(chart, drawn.x);
       if (after - after === 0) improveGuess(guesses, at, before, centre, after, leastSpread);
@@ -161,6 +161,16 @@ export class Variable {
     }
     chain.work = gars.envelope.count + (PIECES_PER_PROOF * density.effort) / (density.data.length + 1);
     this.keepLog(gars.charts[drawer.frame], drawer.t);
+  }
+
+  private startNear(segment: number, centre: number, guesses: Float64Array, at: number): void {
+    try {
+      this.gars.startNear(segment, centre, spreadOf(guesses, at), cutsOf(guesses, at));
+    } catch (error) {
+      // Cuts that all lie outside the domain may leave a pole at its end unnoticed.
+      if (!(error instanceof MillinerError) || error.code !== "UNBOUNDED_POLE") throw error;
+      this.gars.start();
+    }
   }
 
   /** For one draw, proposing again is cheaper than improving the hat, until rejections show that it is very loose. */
