@@ -20,7 +20,7 @@ function rated({ seconds, summary }: Omit<Learning, "essPerSecond">): Learning {
   return {
     seconds,
     summary,
-    essPerSecond: Math.min(...Object.values(summary).map(({ essBulk }) => essBulk)) / seconds,
+    essPerSecond: Math.min(...Object.values(summary).map(({ essBulk }) => essBulk ?? 0)) / seconds,
   };
 }
 

@@ -208,7 +208,7 @@ describe("models that particle Gibbs cannot serve", () => {
       transition: (x, p) => fromPotential((next) => [term(square, next.sub(x).div(p.step.mul(Math.SQRT2)))]),
       observation: (x) => fromPotential((y) => [term(potentials.gaussian(0.5), y.sub(x))]),
     });
-    const fit = learn(model, series, { ...SHORT, draws: 200, warmup: 60 });
+    const fit = learn(model, series, { ...SHORT, draws: 350, warmup: 60 });
     expect(fit.plan.step).toBe("pmmh, because the transition is not normalised");
     expectPosterior(fit, "step", byStep());
   });

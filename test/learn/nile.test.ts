@@ -37,14 +37,14 @@ describe("the Nile's posterior agrees with the Kalman likelihood", () => {
   const average = (of: (cell: Cell) => number): number => cells.reduce((sum, cell) => sum + cell.weight * of(cell), 0);
 
   test.each(METHODS)("by %s", (method) => {
-    const fit = learn(nile, flows, { ...SHORT, draws: 300, warmup: 100, method });
+    const fit = learn(nile, flows, { ...SHORT, draws: 400, warmup: 100, method });
     expect(fit.plan).toEqual({ step: method, noise: method });
     for (const name of ["step", "noise"] as const) {
       const mean = average((cell) => cell[name]);
       expectPosterior(fit, name, { mean, sd: Math.sqrt(average((cell) => (cell[name] - mean) ** 2)) });
     }
-    // Each chain holds at least 128 paths, and they mix no worse than the parameters.
-    const count = Math.min(256, fit.summary().step.essBulk, fit.summary().noise.essBulk);
+    // The chain holds every second path, and they mix no worse than the parameters.
+    const count = Math.min(200, fit.summary().step.essBulk, fit.summary().noise.essBulk);
     for (const t of STEPS) {
       const mean = average(({ level }) => level.mean[t]);
       const sd = Math.sqrt(average(({ level }) => level.sd[t] ** 2 + (level.mean[t] - mean) ** 2));

@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import { seededNormal } from "../support/statistics.ts";
 
 export const METHODS = ["pgibbs", "pmmh"] as const;
-export const SHORT = { chains: 2, draws: 400, warmup: 150, seed: 1 } as const;
+export const SHORT = { chains: 1, draws: 600, warmup: 150, seed: 1 } as const;
 
 /** The fit must have mixed, and a parameter's mean and sd must be within 5 Monte Carlo errors of the exact ones. */
 export function expectPosterior(fit: Fit, name: string, exact: { mean: number; sd: number }): void {

@@ -78,14 +78,17 @@ export class MarginalChain extends LearningChain {
     this.renew(before);
   }
 
-  protected adapt(share: number): void {
-    const { estimator, values } = this;
+  protected adapt(share: number, points: readonly Float64Array[]): void {
+    const { problem, point, estimator, values } = this;
     const repeats = TUNINGS.get(share);
     if (repeats === undefined) return;
     const before = estimator.effort;
-    this.problem.load(this.point, values);
+    // The chain may stand in a tail just now, where the variance is not typical.
+    const centre = point.map((_, k) => points.reduce((total, each) => total + each[k], 0) / points.length);
+    if (problem.load(centre, values) === -Infinity) problem.load(point, values);
     const ladder = ladderOf(this.particles, share < 0.1 ? 256 : Infinity);
     estimator.tune(values, this.random, ladder, VARIANCE, repeats);
+    problem.load(point, values);
     this.renew(before);
   }
 
