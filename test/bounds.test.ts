@@ -1,5 +1,6 @@
 import {
   abs,
+  add,
   cauchy,
   fromPotential,
   gamma,
@@ -8,6 +9,7 @@ import {
   logGamma as logGammaOf,
   mixture,
   negativeBinomial,
+  parameter,
   sampler,
   sin,
   square,
@@ -16,9 +18,9 @@ import {
   sum,
   uniform,
 } from "milliner";
-import { it } from "vitest";
+import { expect, it } from "vitest";
 import { posterior1d } from "./support/quadrature.ts";
-import { expectCdf, expectMean, logGamma } from "./support/statistics.ts";
+import { expectCdf, expectMean, logGamma, refusal } from "./support/statistics.ts";
 
 const draws = (target) => sampler(target, { seed: 1 }).sample(20_000);
 
@@ -80,6 +82,20 @@ it.each([
   ],
 ])("proves tails in which log-gammas cancel (%#)", (potential, logDensity) => {
   expectCdf(draws(fromPotential(potential, { domain: [0, Infinity] })), posterior1d(logDensity, 1e-9, 80).cdf);
+});
+
+it("keeps a term whose weight is a parameter that starts at 0", () => {
+  const tilted = sampler(
+    fromPotential((x) => [square(x).div(2), x.mul(parameter("tilt", 0))]),
+    { seed: 1 },
+  );
+  tilted.set({ tilt: 2 });
+  expectMean(tilted.sample(2000), -2);
+});
+
+it("refuses a third operand, and still serves reduce", () => {
+  expect(refusal(() => add(1, 2, 3)).message).toMatch(/sum/);
+  expect(String([1, 2, 3].reduce(add))).toBe("6");
 });
 
 it("proves the heavy tails of a long sum", () => {

@@ -247,6 +247,29 @@ describe("posterior means", () => {
     });
   });
 
+  it("a complementary log-log regression on uncentred doses", () => {
+    const rows = [
+      [1.69, 6],
+      [1.75, 18],
+      [1.81, 50],
+      [1.88, 60],
+    ];
+    const fit = run(
+      (m) => {
+        const [a, b] = m.params("b", 2, flat());
+        for (const [x, y] of rows) m.observe(binomial(60, sub(1, exp(exp(a.add(b.mul(x))).neg()))), y);
+      },
+      { draws: 500 },
+    );
+    const logDensity = (c, b) =>
+      total(
+        rows
+          .map(([x, y]) => [Math.exp(c + b * (x - 1.78)), y])
+          .map(([rate, y]) => y * Math.log(-Math.expm1(-rate)) - (60 - y) * rate),
+      );
+    expectMeans(fit, { "b[1]": posterior2d(logDensity, [-1.2, 0.8], [8, 48], 120).means[1] });
+  });
+
   it("supports that depend on a parameter", () => {
     const fit = run((m) => {
       const top = m.param("top", exponential(0.01));

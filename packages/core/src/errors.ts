@@ -32,7 +32,7 @@ export class MillinerError extends Error {
 /** The same refusal, with the place where it arose in front. Other errors pass unchanged. */
 export function withContext(error: unknown, context: string): unknown {
   if (!(error instanceof MillinerError)) return error;
-  return new MillinerError(error.code, `${context}: ${error.message}`, { cause: error.cause });
+  return new MillinerError(error.code, `${context}: ${error.message}`, { cause: error.cause ?? error });
 }
 
 /** A user's value, short enough for a message. */

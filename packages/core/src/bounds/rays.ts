@@ -2,7 +2,8 @@
 import { derivative } from "../expression/derivative.ts";
 import { constant, type Expr, isConstant, same } from "../expression/expr.ts";
 import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
-import { type Facts, factsOf } from "../expression/operations.ts";
+import { type Facts, factsOf, operationOf } from "../expression/operations.ts";
+import { Simplifier } from "../expression/simplify.ts";
 import { memoized, substitute } from "../expression/walk.ts";
 import { branch, clamp, type Interval, intervals, isPoint, point, slopeAt, timesBySign, valueAt } from "./intervals.ts";
 import type { Scope } from "./scope.ts";
@@ -77,6 +78,7 @@ export interface RayBounds {
 /** Bounds formulas on the piece from `a` to `b`, along a ray that starts at `a` and heads right, or at `b` and left. */
 export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): RayBounds {
   const { variable, varies } = scope;
+  const simplifier = new Simplifier(varies);
   const origin = direction > 0 ? a : b;
   const range = intervals(new Map([...scope.boxes, [variable, { min: a, max: b }]]));
   /** A ray below log |node|, where its form shows one. It lets a log of a growing quantity prove a heavy tail. */
@@ -144,6 +146,11 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
       default: {
         const facts = factsOf(node);
         const found = facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
+        const { ceiling } = operationOf(node);
+        if (ceiling) {
+          const { above } = of(simplifier.simplify(ceiling(p, q)));
+          return { below: found.below, above: ray((i) => select(found.above[0], Infinity, found.above[i], above[i])) };
+        }
         const size = (node.op === "log" || node.op === "log1p") && p.low >= 0 && logSize(p);
         if (!size) return found;
         const [start, slope] = found.below;

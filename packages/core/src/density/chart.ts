@@ -22,7 +22,10 @@ export function toChart({ anchor, sign }: Chart, x: number): number {
 
 function rootOf(form: Linear, x: Expr): number {
   const [first] = form.summands;
-  return form.summands.length === 1 && first.atom === x ? -form.offset.value / first.weight.value + 0 : Number.NaN;
+  const isFixed = form.offset.op === "constant" && first?.weight.op === "constant";
+  return isFixed && form.summands.length === 1 && first.atom === x
+    ? -form.offset.value / first.weight.value + 0
+    : Number.NaN;
 }
 
 /** The constant points where the formulas take the log, or a negative power, of an affine function that is 0 there. */

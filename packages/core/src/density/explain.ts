@@ -23,10 +23,14 @@ export function nanDensity(density: Density, x: number, boxRanges: BoxRanges): M
     };
     if (!culprit && Number.isNaN(bound(parts[k].smooth).low)) culprit = smallest(parts[k].smooth);
   });
-  const cause = culprit ? `, because ${text(density, culprit)} is not defined there` : "";
+  const reason =
+    culprit?.args.length === 0
+      ? "an index of at(), which counts from 0, is out of range"
+      : `${culprit && text(density, culprit)} is not defined`;
+  const cause = culprit ? `, because ${reason} there` : "";
   return new MillinerError(
     "NAN_DENSITY",
-    `The density is NaN at ${density.name} = ${show(x)}${cause}. Give ${density.name} a domain or a prior that leaves such points out, or correct the formula.`,
+    `The density is NaN at ${density.name} = ${show(x)}${cause}. A rate or an sd must be positive, and a probability between 0 and 1, wherever the variables can go. Narrow their domains or priors, or correct the formula.`,
   );
 }
 

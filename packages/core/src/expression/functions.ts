@@ -5,8 +5,15 @@ import { apply, constant, type Expr, isConstant, type Operand, same, symbol, toE
 /** Sums deeper than this are rebalanced, so that a loop of `total = total.add(term)` stays shallow. */
 const LONG_SUM = 32;
 
+/** Model files are not type-checked, and an operand would be dropped in silence. `reduce` passes four arguments. */
+function thirdArgument(name: string, remedy: string): MillinerError {
+  return new MillinerError("INVALID_ARGUMENT", `${name} takes two operands. For more, write ${remedy}.`);
+}
+
 /** `a + b` */
 export function add(a: Operand, b: Operand): Expr {
+  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
+  if (arguments.length === 3) throw thirdArgument("add", "sum([a, b, c])");
   let [long, short] = [toExpr(a), toExpr(b)];
   if (isConstant(long, 0)) return short;
   if (isConstant(short, 0)) return long;
@@ -31,6 +38,8 @@ export function sub(a: Operand, b: Operand): Expr {
 
 /** `a * b`. A literal 0 times anything is 0. */
 export function mul(a: Operand, b: Operand): Expr {
+  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
+  if (arguments.length === 3) throw thirdArgument("mul", "a.mul(b).mul(c)");
   const [left, right] = [toExpr(a), toExpr(b)];
   const [factor, other] = right.op === "constant" ? [right, left] : [left, right];
   if (isConstant(factor, 1)) return other;

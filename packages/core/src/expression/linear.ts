@@ -39,7 +39,8 @@ export function distributed(form: Linear): Linear {
 /** `a + b`, and exactly 0 where they cancel, as a Jacobian does, up to the rounding of the constants. */
 function addWeights(a: Expr, b: Expr): Expr {
   const total = add(a, b);
-  const cancelled = Math.abs(total.value) <= 2 * Number.EPSILON * Math.abs(a.value) && Number.isFinite(total.value);
+  const isNumber = total.op === "constant" && Number.isFinite(total.value);
+  const cancelled = isNumber && Math.abs(total.value) <= 2 * Number.EPSILON * Math.abs(a.value);
   return cancelled || same(a.neg(), b) || same(a, b.neg()) ? constant(0) : total;
 }
 

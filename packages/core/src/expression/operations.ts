@@ -31,6 +31,8 @@ export interface Operation {
   readonly brackets?: (z: Expr, k: Expr) => [Operand, Operand][];
   /** The same function in other operations, for when its setting `k` varies too. */
   readonly expand?: (z: Expr, k: Expr) => Expr;
+  /** A formula above the function, through which a kernel can follow its growth. */
+  readonly ceiling?: (z: Expr, k: Expr) => Expr;
   /** The same function with its pole at 0 written as a log, which is linear where `z` is an exponential. */
   readonly withoutPole?: (z: Expr, k: Expr) => Expr;
 }
@@ -221,6 +223,7 @@ export const OPERATIONS: Record<Combinator, Operation> &
         .logGammaRatio(z.add(1), k)
         .add(f.log(z))
         .sub(f.log(z.add(k))),
+    ceiling: (z, k) => k.mul(f.log(z.add(k))),
     expand: (z, k) => f.logGamma(z.add(k)).sub(f.logGamma(z)),
   },
   stirlingRest: {

@@ -1,5 +1,20 @@
 import { apply, constant, type Expr, isConstant, same } from "./expr.ts";
-import { abs, div, exp, log, log1p, logGammaRatio, logSumExp, max, min, mul, pow, select } from "./functions.ts";
+import {
+  abs,
+  div,
+  exp,
+  log,
+  log1p,
+  logGammaRatio,
+  logSumExp,
+  max,
+  min,
+  mul,
+  pow,
+  select,
+  softplus,
+  tanh,
+} from "./functions.ts";
 import {
   atomForm,
   distributed,
@@ -194,6 +209,16 @@ export class Simplifier {
     if (summands.length === 1 && isConstant(offset, 1) && isConstant(weight, -1) && atom.op !== "exp") {
       const complement = log1p(atom.neg());
       if (complement.op !== "log1p") return this.form(complement);
+    }
+    if (
+      summands.length === 1 &&
+      isConstant(offset, 1) &&
+      isConstant(weight, -1) &&
+      atom.op === "exp" &&
+      atom.high <= 1
+    ) {
+      // 1 - e^z = tanh(-z / 2) (1 + e^z), which does not cancel near z = 0.
+      return this.form(log(tanh(atom.args[0].mul(-0.5))).add(softplus(atom.args[0])));
     }
     if (offset.low >= 0 && summands.every((summand) => summand.atom.op === "exp" && summand.weight.low >= 0)) {
       const exponents = summands.map((summand) => this.simplify(summand.atom.args[0].add(log(summand.weight))));

@@ -117,7 +117,7 @@ export class Splitter {
 
   private pooled(index: number, like: Expr): Expr {
     const key = index + signOf(like);
-    if (!this.pool.has(key)) this.pool.set(key, symbolOfClass(index < 2 ? "w" : `c${index - 1}`, signOf(like)));
+    if (!this.pool.has(key)) this.pool.set(key, symbolOfClass(index < 2 ? "w" : "...", signOf(like)));
     return this.pool.get(key) as Expr;
   }
 }

@@ -66,6 +66,33 @@ export function probesOf({ x, terms, low, high }: Family): Point[] {
   return points;
 }
 
+/**
+ * More points, at which the argument of each curved function is of moderate size. Far from there such a function may be
+ * flat to rounding, and an identity that fails would seem to hold.
+ */
+function activeProbes({ x, terms, low, high }: Family, given: readonly Point[]): Point[] {
+  const isPossible = (point: Point): boolean => {
+    const at = valuesAt(point);
+    const isInside = [...point].every(([leaf, value]) => value > leaf.low && value < leaf.high);
+    return isInside && at(low) < at(x) && at(x) < at(high) && terms.map(at).every(Number.isFinite);
+  };
+  const curved = nodesOf(terms).filter(({ op, args }) => args.length > 0 && !["add", "sub", "neg", "mul"].includes(op));
+  const sides = curved.map(({ op, args: [a, b] }) => (op === "div" ? b : op === "logAddExp" ? a.sub(b) : a));
+  return sides.flatMap((z) => {
+    if (given.some((point) => Math.abs(Math.log10(Math.abs(valuesAt(point)(z)))) < 0.7)) return [];
+    return symbolsOf([z]).flatMap((leaf) =>
+      [0.7, -0.6].flatMap((wanted, i) => {
+        const [point, slope] = [new Map(given[i]), derivative(z, leaf)];
+        for (let step = 0; step < 8; step++) {
+          const at = valuesAt(point);
+          point.set(leaf, at(leaf) - (at(z) - wanted) / at(slope));
+        }
+        return isPossible(point) ? [point] : [];
+      }),
+    );
+  });
+}
+
 function addends(node: Expr): Expr[] {
   const [a, b] = node.args;
   if (node.op === "add") return [...addends(a), ...addends(b)];
@@ -222,7 +249,8 @@ export function hasFixedMass(given: Family, normalised?: Normalised): boolean {
   );
   const mixed = nodesOf(terms).filter((node) => hasX(node) && hasState(node));
   const candidates = [...mixed, ...standardised(mixed, x).filter(hasState), ...fromEnds, x];
-  if (candidates.some((g) => changesVariables(family, g, points))) return true;
+  const all = [...points, ...activeProbes(family, points)];
+  if (candidates.some((g) => changesVariables(family, g, all))) return true;
   if (!normalised) return false;
   const index = given.terms.indexOf(normalised.term);
   const both = smoothed({ ...given, terms: [...given.terms, normalised.residual] });
@@ -230,6 +258,10 @@ export function hasFixedMass(given: Family, normalised?: Normalised): boolean {
   const ownPoints = probesOf(own);
   const residual = both.terms[given.terms.length];
   return (
-    ownPoints.length === PROBES && changesVariables(own, residual, ownPoints, { ...normalised, term: own.terms[index] })
+    ownPoints.length === PROBES &&
+    changesVariables(own, residual, [...ownPoints, ...activeProbes(own, ownPoints)], {
+      ...normalised,
+      term: own.terms[index],
+    })
   );
 }

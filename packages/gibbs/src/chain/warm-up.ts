@@ -9,7 +9,9 @@ const SHORTEST_WINDOW = 24;
 const LONGEST_WINDOW = 512;
 /** An optional update that takes the work of more pieces than this, on average, costs more than it gains. */
 const MOST_MEAN_WORK = 150;
-const TRIAL_PROOFS = 100;
+const TRIAL_PROOFS = 12;
+/** A positive parameter with more neighbours than this is the scale of a group, and joins no block. */
+const MOST_NEIGHBOURS = 16;
 
 /** Learns directions, and weeds out the optional updates that are refused or too costly. Both are then frozen. */
 export class WarmUp {
@@ -17,7 +19,7 @@ export class WarmUp {
   private readonly sweeper: Sweeper;
   private window = new Window([], []);
   /** Coordinates that spoilt a block of the present window. */
-  private readonly barred = new Set<number>();
+  private barred = new Set<number>();
   private work = new Float64Array(0);
   private trials = 0;
 
@@ -31,6 +33,9 @@ export class WarmUp {
     // The last stretch only gives the final directions a trial.
     const ends = [sweeps - Math.ceil(sweeps / 16), sweeps];
     while (ends[0] >= 2 * SHORTEST_WINDOW) ends.unshift(ends[0] >> 1);
+    const scales = model.coordinates.flatMap(({ cell }, i) =>
+      cell.low >= 0 && model.neighboursOf(i).size > MOST_NEIGHBOURS ? [i] : [],
+    );
     let done = 0;
     for (const end of ends) {
       const length =
@@ -38,7 +43,7 @@ export class WarmUp {
       const history = model.coordinates.map(() => new Float64Array(length));
       const step = Math.max(1, Math.floor((end - done) / (2 * LONGEST_WINDOW)));
       // What failed far from the posterior gets another chance in each window.
-      this.barred.clear();
+      this.barred = new Set(scales);
       if (end > done) this.use(end < sweeps ? model.extras.map((_, i) => i) : sweeper.extras);
       for (; done < end; done++) {
         between?.();

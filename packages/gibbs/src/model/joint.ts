@@ -11,7 +11,7 @@ import {
   requirementsIn,
   show,
   symbol,
-  type Target,
+  Target,
   TermCollector,
   type TermTable,
   toExpr,
@@ -204,6 +204,12 @@ class Declarations {
   }
 
   private potential(terms: Operand | readonly Operand[]): void {
+    if (terms instanceof Target) {
+      throw new MillinerError(
+        "INVALID_MODEL",
+        "m.add takes terms, not a distribution. Use m.observe or m.param for that.",
+      );
+    }
     const list = Array.isArray(terms) ? Array.from(terms, toExpr) : [toExpr(terms as Operand)];
     this.require(requirementsIn(list));
     this.take(list);

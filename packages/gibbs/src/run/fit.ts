@@ -3,7 +3,7 @@ import ndarray, { type NdArray } from "ndarray";
 import { missedModeWarning } from "../chain/scouts.ts";
 import { drawsToCsv, type Summary, summarize, warningsFor } from "../diagnostics/index.ts";
 import type { Run } from "./run.ts";
-import { openRun, type SavedFit, saveRun } from "./saved.ts";
+import { type SavedFit, saveRun } from "./saved.ts";
 
 /** The draws of a run of chains, and what can be said of them. */
 export interface Fit {
@@ -127,9 +127,4 @@ export class ChainFit implements Fit {
       return column;
     });
   }
-}
-
-/** Opens a saved fit, or its JSON text, without the model. */
-export function restoreFit(saved: SavedFit | string): Fit {
-  return new ChainFit(openRun(saved));
 }

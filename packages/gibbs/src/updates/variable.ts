@@ -26,6 +26,8 @@ const PLAIN_PROPOSALS = 3;
 
 /** The prover takes about as long as this many pieces. */
 const PIECES_PER_PROOF = 100;
+/** On long sums the prover is used less often, so that it reads about this many numbers at most. */
+const MOST_EFFORT = 1e6;
 
 /** What the updates of one chain read and write. */
 export interface ChainContext {
@@ -139,7 +141,8 @@ export class Variable {
     const { segments } = density;
     const at = slot * GUESS_LENGTH;
     density.effort = 0;
-    density.mostEffort = chain.mostProofs * (Math.min(density.data.length, 200) + 1) + 40 * density.data.length;
+    density.mostEffort =
+      Math.min(chain.mostProofs, 40 + MOST_EFFORT / (density.data.length + 1)) * (density.data.length + 1);
     let k = 0;
     while (k < segments.length - 1 && current > segments[k].high) k++;
     const frame = segments[k].chart;
