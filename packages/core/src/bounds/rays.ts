@@ -106,6 +106,14 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
     const ratio = max(abs(range(other).min), abs(range(other).max)).mul(exp(size[0].neg()));
     return [select(size[1], 0, -Infinity, select(ratio, 1, size[0].add(log1p(ratio.neg())), -Infinity)), size[1]];
   };
+  /** The same from above, for a positive quantity. It lets a log of a vanishing quantity fall. */
+  const logCeiling = (node: Expr): Ray | undefined => {
+    const [p, q] = node.args;
+    if (node.op === "exp") return rays(p).above;
+    const isScaled = node.op === "mul" && isPoint(range(p));
+    const size = isScaled ? logCeiling(q) : isConcaveFromZero(node) ? logCeiling(p) : undefined;
+    return size && [size[0].add(log(isScaled ? abs(p) : slopeAt(node, constant(0)))), size[1]];
+  };
   const rays: (node: Expr) => Rays = memoized<Rays>((node, of) => {
     if (node === variable) return { below: [origin, constant(direction)], above: [origin, constant(direction)] };
     const plain = level(range(node));
@@ -157,7 +165,13 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
         const usable = select(-Infinity, start, slope, -Infinity);
         const steeper = (i: 0 | 1): Expr =>
           select(-Infinity, size[0], select(usable, size[1], size[i], found.below[i]), found.below[i]);
-        return { below: ray(steeper), above: found.above };
+        // It is used only near where it is tight.
+        const top = node.op === "log" ? logCeiling(p) : undefined;
+        const falling = (i: 0 | 1): Expr =>
+          top
+            ? select(top[1], 0, select(top[0], found.above[0].add(0.5), top[i], found.above[i]), found.above[i])
+            : found.above[i];
+        return { below: ray(steeper), above: ray(falling) };
       }
     }
   });

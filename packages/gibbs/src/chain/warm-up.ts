@@ -7,7 +7,7 @@ import type { Sweeper } from "./sweeper.ts";
 /** Directions are learnt from windows that double in length, each from at least and at most this many draws. */
 const SHORTEST_WINDOW = 24;
 const LONGEST_WINDOW = 512;
-/** An optional update that takes the work of more pieces than this, on average, costs more than it gains. */
+/** An optional update that takes the work of more pieces than this, and than ten plain ones, costs more than it gains. */
 const MOST_MEAN_WORK = 150;
 const TRIAL_PROOFS = 12;
 /** A positive parameter with more neighbours than this is the scale of a group, and joins no block. */
@@ -47,6 +47,7 @@ export class WarmUp {
       if (end > done) this.use(end < sweeps ? model.extras.map((_, i) => i) : sweeper.extras);
       for (; done < end; done++) {
         between?.();
+        sweeper.work = 0;
         sweeper.sweep(model.singles.length);
         this.tryOptional();
         const back = (end - 1 - done) / step;
@@ -73,7 +74,8 @@ export class WarmUp {
   private tryOptional(): void {
     const { sweeper } = this;
     const { updates, mostProofs } = sweeper;
-    const allowed = MOST_MEAN_WORK * (++this.trials + 8);
+    const usual = sweeper.work / this.model.singles.length;
+    const allowed = Math.max(MOST_MEAN_WORK, 10 * usual) * (++this.trials + 8);
     sweeper.mostProofs = TRIAL_PROOFS;
     for (let slot = this.model.singles.length; slot < updates.length; slot++) {
       sweeper.work = 0;

@@ -38,7 +38,7 @@ export interface ChainContext {
   readonly caches: readonly (HatCache | undefined)[];
   readonly random: Random;
   readonly drawer: Drawer;
-  /** The work of the last adaptive draw: its pieces, and its uses of the prover. */
+  /** A count of the work of adaptive draws: their pieces, and their uses of the prover. */
   work: number;
   /** How many times one draw may use the prover. */
   readonly mostProofs: number;
@@ -162,7 +162,7 @@ export class Variable {
       if (Number.isFinite(first + toChart(chart, drawn.x)))
         beginGuess(guesses, at, first, toChart(chart, drawn.x), leastSpread);
     }
-    chain.work = gars.envelope.count + (PIECES_PER_PROOF * density.effort) / (density.data.length + 1);
+    chain.work += gars.envelope.count + (PIECES_PER_PROOF * density.effort) / (density.data.length + 1);
     this.keepLog(gars.charts[drawer.frame], drawer.t);
   }
 
