@@ -56,10 +56,17 @@ const compileTimes = chains.map(([work, measure]) => {
   return figure(compile);
 });
 
-const filters = sp500Figures();
-for (const { particles, milliner, peer } of filters) {
+for (const { particles, milliner, peer } of sp500Figures()) {
   const work = `S&P 500, ${figure(particles)} particles`;
   compare(`${work}, ns per particle and step`, milliner.time, "C bootstrap", peer?.time, "less", "apt-get install gcc");
+  compare(
+    `${work}, ns per particle and step`,
+    milliner.time,
+    "WebPPL",
+    webpplFigures(sp500Returns(), particles),
+    "less",
+    WEBPPL_INSTALL,
+  );
   if (!peer) continue;
   const efficiency = (peer.rmse / milliner.rmse) ** 2 * (peer.time.median / milliner.time.median);
   row(
@@ -69,14 +76,6 @@ for (const { particles, milliner, peer } of filters) {
     figure(efficiency),
   );
 }
-compare(
-  "S&P 500, ns per particle and step",
-  filters[filters.length - 1].milliner.time,
-  "WebPPL",
-  webpplFigures(sp500Returns()),
-  "less",
-  WEBPPL_INSTALL,
-);
 const precise = preciseFigures();
 row(
   "Precise observations, RMSE at equal time",

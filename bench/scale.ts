@@ -24,7 +24,7 @@ async function secondsOn(threads: number): Promise<number> {
   const start = performance.now();
   await gibbsParallel(new URL("models/hierarchy.ts", import.meta.url), 1000, {
     threads,
-    thin: 20,
+    thin: 50,
     draws: 400,
     seed: 1,
   });

@@ -4,10 +4,10 @@ import { fromRoot, inTemporaryFolder, jsonFrom, type Spread, spreadOf } from "./
 
 export const WEBPPL_INSTALL = "npm install --no-save --prefix bench/peers webppl";
 /** The whole series would take it minutes, so it is given the start. */
-const [STEPS, PARTICLES] = [300, 4000];
+const STEPS = 300;
 
 /** Nanoseconds per particle and step of WebPPL's SMC on the volatility model, compiling left out. */
-export function webpplFigures(returns: number[]): Spread | undefined {
+export function webpplFigures(returns: number[], particles: number): Spread | undefined {
   const command = fromRoot("bench/peers/node_modules/webppl/webppl");
   if (!existsSync(command)) return undefined;
   const program = `var y = ${JSON.stringify(returns.slice(0, STEPS))};
@@ -17,8 +17,8 @@ export function webpplFigures(returns: number[]): Spread | undefined {
     };
     var run = function() {
       var start = _.now();
-      Infer({method: "SMC", particles: ${PARTICLES}}, function() { return step(0, gaussian(-0.3, 0.2 / Math.sqrt(1 - 0.98 * 0.98))); });
-      return 1e6 * (_.now() - start) / ${STEPS * PARTICLES};
+      Infer({method: "SMC", particles: ${particles}}, function() { return step(0, gaussian(-0.3, 0.2 / Math.sqrt(1 - 0.98 * 0.98))); });
+      return 1e6 * (_.now() - start) / ${STEPS * particles};
     };
     JSON.stringify(repeat(3, run));`;
   const times = inTemporaryFolder((folder) => {

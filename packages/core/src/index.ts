@@ -3,6 +3,7 @@
 export { BATCH, type Batch, compileBatch } from "./compile/batch.ts";
 export { compileFormulas, compileGather, type Evaluate } from "./compile/compile.ts";
 export { Tape } from "./compile/interpreter.ts";
+export type { Gather } from "./compile/program.ts";
 export { NO_ROWS } from "./compile/program.ts";
 export { boundPieces } from "./density/bound.ts";
 export { type Chart, fromChart, type Segment, toChart } from "./density/chart.ts";

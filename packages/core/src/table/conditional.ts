@@ -23,7 +23,7 @@ export interface Block {
   isUnweighted: boolean;
 }
 
-interface Pass {
+export interface Pass {
   readonly run: Gather;
   readonly table: Int32Array;
 }
@@ -36,7 +36,7 @@ export class Conditional {
   readonly rows: Int32Array;
   /** The places of the scalars that `load` can change. */
   readonly changing: readonly number[];
-  private readonly passes: readonly Pass[];
+  readonly passes: readonly Pass[];
   /** The weights that passes add to, and their parts that never change. */
   private readonly resets: Int32Array;
   private readonly bases: Float64Array;

@@ -6,6 +6,7 @@ import type { Block } from "../updates/blocks.ts";
 import { type Coordinate, plainCoordinate, unboundedCoordinate } from "../updates/coordinates.ts";
 import { directionUpdates, lineVariable } from "../updates/direction.ts";
 import { interweavingUpdates } from "../updates/interweave.ts";
+import { PackedGaussians } from "../updates/packed.ts";
 import { CoordinateUpdate, type Update, VariableFactory } from "../updates/update.ts";
 import type { Variable } from "../updates/variable.ts";
 
@@ -15,6 +16,7 @@ export class CompiledModel {
   readonly factory: VariableFactory;
   /** One for each parameter. */
   readonly singles: readonly CoordinateUpdate[];
+  readonly packed: PackedGaussians;
   /** They speed up mixing, and a chain drops any that is refused in warm-up. */
   readonly extras: readonly Update[];
   /** The continuous parameters, which blocks refer to by index. */
@@ -29,6 +31,7 @@ export class CompiledModel {
     this.joint = joint;
     this.factory = new VariableFactory(joint.table, useClosedForms);
     this.singles = joint.parameters.map((parameter) => new CoordinateUpdate(parameter, this.factory));
+    this.packed = new PackedGaussians(this.singles);
     this.extras = interweavingUpdates(joint, this.factory);
     this.coordinates = this.singles
       .filter(({ parameter }) => !parameter.prior.discrete)

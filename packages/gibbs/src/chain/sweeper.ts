@@ -54,9 +54,10 @@ export class Sweeper implements ChainContext {
 
   sweep(count: number = this.updates.length): void {
     const { updates } = this;
+    const { packed } = this.model;
     let slot = 0;
     try {
-      for (; slot < count; slot++) updates[slot].run(this, slot);
+      for (; slot < count; slot++) if (!packed.run(this, slot)) updates[slot].run(this, slot);
     } catch (error) {
       throw withContext(error, `In ${updates[slot].subject}`);
     }

@@ -55,7 +55,7 @@ export class Variable {
   high: number;
   /** The last draw. */
   readonly drawn: Drawn = { x: 0.5, log: 0.5, logComplement: 0.5 };
-  private readonly conditional: Conditional;
+  readonly conditional: Conditional;
   private readonly closedForm: ClosedForm | undefined;
   private readonly gars: Gars;
   private readonly limits: Limits | undefined;
