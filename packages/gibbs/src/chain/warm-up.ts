@@ -84,7 +84,8 @@ export class WarmUp {
       } catch (error) {
         if (!(error instanceof MillinerError) || error.code === "HAT_VIOLATED")
           throw withContext(error, `In ${updates[slot].subject}`);
-        sweeper.work = Infinity;
+        // One draw that runs out of its trial budget is bad luck. A refusal would end the run later.
+        sweeper.work = error.code === "LIMIT_EXCEEDED" ? 5 * MOST_MEAN_WORK : Infinity;
       }
       this.work[slot] += sweeper.work;
       if (this.work[slot] <= allowed) continue;
