@@ -34,5 +34,7 @@ async function secondsOn(threads: number): Promise<number> {
 const large = timesOf(10_000);
 const megabytes = process.resourceUsage().maxRSS / 1024;
 const sweepRatio = large.sweep / timesOf(1000).sweep;
-const threadRatio = (await secondsOn(1)) / (await secondsOn(2));
+const ratios: number[] = [];
+for (let run = 0; run < 3; run++) ratios.push((await secondsOn(1)) / (await secondsOn(2)));
+const threadRatio = median(ratios);
 console.log(JSON.stringify({ ...large, megabytes, sweepRatio, threadRatio }));

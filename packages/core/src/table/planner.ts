@@ -49,19 +49,26 @@ export class Planner {
   conditional(motions: ReadonlyMap<number, Motion>, everyTerm = false, without?: ReadonlySet<number>): Conditional {
     const { shapes, occurrences, values } = this.table;
     const instances: Instance[] = [];
-    const seen = new Set<number>();
+    // Most rows of a shape move as the one before them did.
+    const latest = new Map<number, { moving: (Motion | undefined)[]; contributions: Contribution[] }>();
     for (const leaf of everyTerm ? occurrences.keys() : motions.keys()) {
       const places = occurrences[leaf];
       for (let i = 0; i < places.length; i += 2) {
-        const [index, at] = [places[i], places[i + 1]];
-        if (seen.has(at * shapes.length + index)) continue;
-        seen.add(at * shapes.length + index);
+        const index = places[i];
+        const at = places[i + 1];
         const { addresses, leafCount, slots, tags } = shapes[index];
         if (without?.has(tags[at / slots.length])) continue;
-        const moving = Array.from({ length: leafCount }, (_, j) => motions.get(addresses[at + j] / LEAF_STRIDE));
-        const key = `${index} ${moving.map((motion) => motion?.name).join()}`;
-        for (const contribution of this.split(key, () => this.moved(shapes[index], moving)))
-          instances.push({ contribution, addresses, at });
+        const moving: (Motion | undefined)[] = [];
+        for (let j = 0; j < leafCount; j++) moving.push(motions.get(addresses[at + j] / LEAF_STRIDE));
+        // A row is taken once, through the first of its leaves that is visited at all.
+        if (addresses[at + (everyTerm ? 0 : moving.findIndex(Boolean))] !== leaf * LEAF_STRIDE) continue;
+        let known = latest.get(index);
+        if (!known?.moving.every((motion, j) => motion === moving[j])) {
+          const key = `${index} ${moving.map((motion) => motion?.name).join()}`;
+          known = { moving, contributions: this.split(key, () => this.moved(shapes[index], moving)) };
+          latest.set(index, known);
+        }
+        for (const contribution of known.contributions) instances.push({ contribution, addresses, at });
       }
     }
     for (const [leaf, { name, correction }] of motions) {
