@@ -1,23 +1,16 @@
 // Milliner's samplers beside UNU.RAN, on the extreme-value density, in one run: npx jiti bench/samplers.ts
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { exp, fromPotential, type MethodName, parameter, sampler } from "milliner";
+import { inTemporaryFolder, type Spread, spreadOf } from "./measure.ts";
 
 /** Nanoseconds for one draw, over the rounds. */
-export interface Timing {
-  readonly median: number;
-  readonly least: number;
-  readonly most: number;
-}
-
 export interface Comparison {
   readonly work: string;
-  readonly ours: Timing;
+  readonly ours: Spread;
   /** Absent if UNU.RAN is not installed. */
-  readonly peer?: Timing;
+  readonly peer?: Spread;
   /** The median over the rounds of the peer's time over ours. */
   readonly ratio?: number;
 }
@@ -32,11 +25,6 @@ const extremeValue = fromPotential((x) => {
   const z = x.sub(parameter("shift", 0));
   return [z, exp(z.neg())];
 });
-
-function timingOf(times: readonly number[]): Timing {
-  const sorted = times.toSorted((a, b) => a - b);
-  return { median: sorted[sorted.length >> 1], least: sorted[0], most: sorted[sorted.length - 1] };
-}
 
 function bestOf(count: number, run: () => void): number {
   const once = (): number => {
@@ -79,8 +67,7 @@ function compilePeer(folder: string): string | undefined {
 
 /** The two sides take turns, so that both meet the same load. */
 export function compareSamplers(rounds = 9): Comparison[] {
-  const folder = mkdtempSync(join(tmpdir(), "milliner-unuran-"));
-  try {
+  return inTemporaryFolder((folder) => {
     const program = compilePeer(folder);
     const results = Array.from({ length: rounds }, () => {
       const ours = [bulkTime(), freshTime()];
@@ -90,17 +77,15 @@ export function compareSamplers(rounds = 9): Comparison[] {
     });
     return ["Bulk draws", "One draw from each new density"].map((work, k) => ({
       work,
-      ours: timingOf(results.map(({ ours }) => ours[k])),
-      peer: program ? timingOf(results.map(({ peer }) => peer[k])) : undefined,
-      ratio: program ? timingOf(results.map(({ ours, peer }) => peer[k] / ours[k])).median : undefined,
+      ours: spreadOf(results.map(({ ours }) => ours[k])),
+      peer: program ? spreadOf(results.map(({ peer }) => peer[k])) : undefined,
+      ratio: program ? spreadOf(results.map(({ ours, peer }) => peer[k] / ours[k])).median : undefined,
     }));
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  });
 }
 
 function main(): void {
-  const text = ({ median, least, most }: Timing): string =>
+  const text = ({ median, least, most }: Spread): string =>
     `${median.toFixed(1)} ns (${least.toFixed(1)} to ${most.toFixed(1)})`;
   for (const { work, ours, peer, ratio } of compareSamplers()) {
     const other = peer ? `UNU.RAN ${text(peer)}, ratio ${ratio?.toFixed(2)}` : `UNU.RAN is missing: ${INSTALL_PEER}`;
