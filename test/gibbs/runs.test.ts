@@ -28,10 +28,10 @@ it("gives chains that differ from each other, and repeat", () => {
 });
 
 describe("saving", () => {
-  it.each([150, 2300])("extends a run of %d draws bit for bit", (draws) => {
+  it.each([150, 10_300])("extends a run of %d draws bit for bit", (draws) => {
     const resume = JSON.stringify(gibbs(stateful, undefined, { chains: 2, draws, seed: 1 }).save());
-    expect(gibbs(stateful, undefined, { draws: 2600, resume }).save()).toEqual(
-      gibbs(stateful, undefined, { chains: 2, draws: 2600, seed: 1 }).save(),
+    expect(gibbs(stateful, undefined, { draws: 10_600, resume }).save()).toEqual(
+      gibbs(stateful, undefined, { chains: 2, draws: 10_600, seed: 1 }).save(),
     );
   });
 

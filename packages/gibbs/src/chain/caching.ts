@@ -3,7 +3,7 @@ import { cellWidths, type HatCache } from "../updates/hat-cache.ts";
 import type { CompiledModel } from "./compiled.ts";
 
 /** Building a cache pays only in a long run, so a chain turns to its caches after this many sweeps. */
-export const SWEEPS_BEFORE_CACHING = 2000;
+export const SWEEPS_BEFORE_CACHING = 10_000;
 /** Caches take memory, so only small models have them. */
 const MOST_PARAMETERS = 16;
 const SAMPLES = 250;
