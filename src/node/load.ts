@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { MillinerError } from "@milliner/core";
@@ -18,7 +19,6 @@ export async function loadModule(file: string | URL): Promise<Record<string, unk
   const virtualModules = { milliner: library, "milliner/node": await import("./index.ts") };
   // With interopDefault, every call into the library would go through a proxy.
   const jiti = createJiti(path, { interopDefault: false, moduleCache: false, fsCache: false, virtualModules });
-  const { readFile } = await import("node:fs/promises");
   // Node itself would load a JavaScript file, and look for another copy of the library.
   const options = { filename: path, async: true, forceTranspile: true };
   return (await jiti.evalModule(await readFile(path, "utf8"), options)) as Record<string, unknown>;

@@ -13,17 +13,16 @@ export { directPotential, variableOf, wallsOf } from "./density/direct.ts";
 export { CompiledPotential } from "./density/potential.ts";
 export { checker } from "./density/prepared.ts";
 export { cutOf, layBlindly, layPieces, splitPiece } from "./envelope/cuts.ts";
-export { type Counts, Drawer, hatAt, isUnder, pointOf, squeezeAt } from "./envelope/drawer.ts";
+export { Drawer, hatAt, pointOf } from "./envelope/drawer.ts";
 export { Envelope } from "./envelope/envelope.ts";
 export { logIntegral } from "./envelope/integral.ts";
-export type { Method } from "./envelope/method.ts";
 export * from "./envelope/piece.ts";
-export { refine, secure } from "./envelope/refine.ts";
+export { refine } from "./envelope/refine.ts";
 export { show, withContext } from "./errors.ts";
 export { derivative } from "./expression/derivative.ts";
 export { constant, isConstant, same, symbol, toExpr } from "./expression/expr.ts";
-export { max, min, select, wall } from "./expression/functions.ts";
-export { distributed, formula, type Linear } from "./expression/linear.ts";
+export { max, min, select } from "./expression/functions.ts";
+export { distributed } from "./expression/linear.ts";
 export { ExprMap } from "./expression/map.ts";
 export { Simplifier } from "./expression/simplify.ts";
 export { normalQuantile, sigmoid as sigmoidOf, softplus as softplusOf } from "./expression/special.ts";
@@ -32,17 +31,12 @@ export { coverPieces } from "./methods/cover.ts";
 export { Gars } from "./methods/gars.ts";
 export { checkChoice, checkCount, checkFinite, checkKeys } from "./options.ts";
 export * from "./public.ts";
+export { confinedNormal } from "./random/normal.ts";
 export { Random, seedOf } from "./random/random.ts";
-export {
-  categoricalVariate,
-  logGammaVariate,
-  standardExponential,
-  standardNormal,
-  truncatedNormal,
-} from "./random/variates.ts";
+export { categoricalVariate, logGammaVariate, standardNormal } from "./random/variates.ts";
 export type { Conditional } from "./table/conditional.ts";
 export { ITSELF, type Motion, Planner } from "./table/planner.ts";
-export { type RangeClass, rangeClassOf } from "./table/template.ts";
+export { rangeClassOf } from "./table/template.ts";
 export {
   FREE_FIELD,
   LEAF_STRIDE,

@@ -18,6 +18,7 @@ import {
   valueAt,
 } from "./intervals.ts";
 import type { Scope } from "./scope.ts";
+import { added, isExact, negated, pair } from "./sides.ts";
 
 /** A line, as its values at the two ends of the piece. */
 export type Line = readonly [Expr, Expr];
@@ -29,21 +30,14 @@ interface Lines {
 
 export interface Enclosure extends Lines, Interval {}
 
-const line = (at: (end: 0 | 1) => Expr): Line => [at(0), at(1)];
 const middle = ([a, b]: Line): Expr => (same(a, b) ? a : a.add(b).mul(0.5));
 const level = (z: Interval): Lines => ({ below: [z.min, z.min], above: [z.max, z.max] });
-const isExact = (z: Lines): boolean => same(z.below[0], z.above[0]) && same(z.below[1], z.above[1]);
 const isLevel = (z: Lines): boolean => same(...z.below) && same(...z.above);
-const negated = (z: Lines): Lines => ({ below: line((i) => z.above[i].neg()), above: line((i) => z.below[i].neg()) });
-
-function added(a: Lines, b: Lines): Lines {
-  return { below: line((i) => a.below[i].add(b.below[i])), above: line((i) => a.above[i].add(b.above[i])) };
-}
 
 /** `value + slope * (z - from)`. `sign` is any formula with the sign of the slope. */
 function affine(z: Lines, slope: Expr, from: Expr | 0, value: Expr | 0, sign: Expr | number = slope): Lines {
   const through = (falling: Line, rising: Line): Line =>
-    line((i) => slope.mul(select(sign, 0, falling[i], rising[i]).sub(from)).add(value));
+    pair((i) => slope.mul(select(sign, 0, falling[i], rising[i]).sub(from)).add(value));
   return { below: through(z.above, z.below), above: through(z.below, z.above) };
 }
 
@@ -59,11 +53,11 @@ function product(a: Enclosure, b: Enclosure): Lines {
 /** Of two lines, the one that is higher in the middle, or the lower. */
 function either(a: Line, b: Line, wanted: "higher" | "lower"): Line {
   const [ifLess, otherwise] = wanted === "higher" ? [b, a] : [a, b];
-  return line((i) => select(middle(a), middle(b), ifLess[i], otherwise[i]));
+  return pair((i) => select(middle(a), middle(b), ifLess[i], otherwise[i]));
 }
 
 function maximum(a: Lines, b: Lines): Lines {
-  return { below: either(a.below, b.below, "higher"), above: line((i) => max(a.above[i], b.above[i])) };
+  return { below: either(a.below, b.below, "higher"), above: pair((i) => max(a.above[i], b.above[i])) };
 }
 
 const RULES: Record<Combinator, (...args: Enclosure[]) => Lines | undefined> = {
@@ -80,13 +74,13 @@ const RULES: Record<Combinator, (...args: Enclosure[]) => Lines | undefined> = {
     const share = sigmoid(a0.sub(b0));
     const rise = (i: 0 | 1): Expr => share.mul(a.below[i].sub(a0)).add(share.neg().add(1).mul(b.below[i].sub(b0)));
     return {
-      below: line((i) => logAddExp(a0, b0).add(rise(i))),
-      above: line((i) => logAddExp(a.above[i], b.above[i])),
+      below: pair((i) => logAddExp(a0, b0).add(rise(i))),
+      above: pair((i) => logAddExp(a.above[i], b.above[i])),
     };
   },
   select: (a, b, p, q) => ({
-    below: line((i) => branch(a, b, p.below[i], q.below[i], min(p.below[i], q.below[i]))),
-    above: line((i) => branch(a, b, p.above[i], q.above[i], max(p.above[i], q.above[i]))),
+    below: pair((i) => branch(a, b, p.below[i], q.below[i], min(p.below[i], q.below[i]))),
+    above: pair((i) => branch(a, b, p.above[i], q.above[i], max(p.above[i], q.above[i]))),
   }),
   wall: () => undefined,
 };
@@ -102,7 +96,7 @@ function curved(node: Expr, facts: Facts, z: Enclosure): Lines {
   const nearest =
     sign === undefined && !isExact(z) ? clamp(facts.turn ?? 0, low, high) : (sign === 1) === convex ? low : high;
   const tangent = affine(z, slopeAt(node, nearest), nearest, valueAt(node, nearest), sign);
-  let chord: Line = line((i) => valueAt(node, z.below[i]));
+  let chord: Line = pair((i) => valueAt(node, z.below[i]));
   if (!isExact(z)) {
     const [first, last] = [valueAt(node, z.min), valueAt(node, z.max)];
     const slope = select(z.min, z.max, last.sub(first).div(z.max.sub(z.min)), 0);
@@ -130,8 +124,8 @@ export function enclosures(scope: Scope, a: Expr, b: Expr): (node: Expr) => Encl
     const [value, slope] = [node, derivative(node, variable)].map((each) => substitute(each, variable, centre));
     const ends: Line = [a, b];
     return {
-      below: line((i) => value.add(slope.mul(ends[i].sub(centre)))),
-      above: line((i) => substitute(node, variable, ends[i])),
+      below: pair((i) => value.add(slope.mul(ends[i].sub(centre)))),
+      above: pair((i) => substitute(node, variable, ends[i])),
     };
   };
   return memoized<Enclosure>((node, enclose) => {
@@ -141,7 +135,7 @@ export function enclosures(scope: Scope, a: Expr, b: Expr): (node: Expr) => Encl
     const args = node.args.map(enclose);
     const [z] = args;
     const facts = factsOf(node);
-    const ends = facts && isExact(z) ? line((i) => valueAt(node, z.below[i])) : undefined;
+    const ends = facts && isExact(z) ? pair((i) => valueAt(node, z.below[i])) : undefined;
     const range = facts && ends ? functionInterval(node, facts, z, ends) : intervalOf(node, args);
     if (args.every(isLevel)) return { ...range, ...level(range) };
     if (scope.isConvexAsAWhole(node)) return { ...range, ...wholeTangent(node) };

@@ -1,12 +1,13 @@
 // Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
 import { derivative } from "../expression/derivative.ts";
-import { constant, type Expr, isConstant, same } from "../expression/expr.ts";
+import { constant, type Expr, isConstant } from "../expression/expr.ts";
 import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
 import { type Facts, factsOf, operationOf } from "../expression/operations.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { memoized, substitute } from "../expression/walk.ts";
 import { branch, clamp, type Interval, intervals, isPoint, point, slopeAt, timesBySign, valueAt } from "./intervals.ts";
 import type { Scope } from "./scope.ts";
+import { added, isExact, negated, pair } from "./sides.ts";
 
 /** `start + slope * s`, where `s` is the distance along the ray. An infinite start means that there is no bound. */
 export type Ray = readonly [start: Expr, slope: Expr];
@@ -16,28 +17,19 @@ export interface Rays {
   readonly above: Ray;
 }
 
-const ray = (part: (i: 0 | 1) => Expr): Ray => [part(0), part(1)];
 const level = (z: Interval): Rays => ({ below: [z.min, constant(0)], above: [z.max, constant(0)] });
-const negated = (z: Rays): Rays => ({ below: ray((i) => z.above[i].neg()), above: ray((i) => z.below[i].neg()) });
-
-function added(a: Rays, b: Rays): Rays {
-  return { below: ray((i) => a.below[i].add(b.below[i])), above: ray((i) => a.above[i].add(b.above[i])) };
-}
-
-/** Whether the formula is affine along the ray, and so finite. */
-const isExact = (z: Rays): boolean => same(z.below[0], z.above[0]) && same(z.below[1], z.above[1]);
 
 function scaled(z: Rays, k: Expr): Rays {
-  if (isExact(z)) return { below: ray((i) => k.mul(z.below[i])), above: ray((i) => k.mul(z.below[i])) };
+  if (isExact(z)) return { below: pair((i) => k.mul(z.below[i])), above: pair((i) => k.mul(z.below[i])) };
   return {
-    below: ray((i) => timesBySign(k, z.above[i], z.below[i])),
-    above: ray((i) => timesBySign(k, z.below[i], z.above[i])),
+    below: pair((i) => timesBySign(k, z.above[i], z.below[i])),
+    above: pair((i) => timesBySign(k, z.below[i], z.above[i])),
   };
 }
 
 function maximum(a: Rays, b: Rays, combine: (p: Expr, q: Expr) => Expr): Rays {
   return {
-    below: ray((i) => select(a.below[1], b.below[1], b.below[i], a.below[i])),
+    below: pair((i) => select(a.below[1], b.below[1], b.below[i], a.below[i])),
     above: [combine(a.above[0], b.above[0]), max(a.above[1], b.above[1])],
   };
 }
@@ -50,7 +42,7 @@ function nearestTangent(node: Expr, facts: Facts, z: Rays, zRange: Interval, lim
     facts.trend === "valley" ? clamp(facts.turn ?? 0, low, high) : (facts.trend === "rising") === convex ? low : high;
   const moved = scaled(added(z, level(point(nearest.neg()))), slopeAt(node, nearest));
   const found = added(moved, level(point(valueAt(node, nearest))))[convex ? "below" : "above"];
-  return ray((i) => select(abs(nearest), Infinity, found[i], i === 0 ? limit : 0));
+  return pair((i) => select(abs(nearest), Infinity, found[i], i === 0 ? limit : 0));
 }
 
 /** The tangent at the start of the ray on one side, and the plain range on the other. */
@@ -90,8 +82,8 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
     if (node.op === "abs" || node.op === "neg") return logSize(p);
     if (node.op === "power" || node.op === "mul") {
       const [first, second] = [logSize(p), logSize(q)];
-      if (node.op === "mul") return first && second && ray((i) => first[i].add(second[i]));
-      return first && q.value > 0 ? ray((i) => first[i].mul(q)) : undefined;
+      if (node.op === "mul") return first && second && pair((i) => first[i].add(second[i]));
+      return first && q.value > 0 ? pair((i) => first[i].mul(q)) : undefined;
     }
     if (isConcaveFromZero(node)) {
       // Such a function lies above its chord from 0.
@@ -140,7 +132,7 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
         return negated(maximum(negated(of(p)), negated(of(q)), max));
       case "select": {
         const pick = (side: keyof Rays, hull: typeof min): Ray =>
-          ray((i) =>
+          pair((i) =>
             branch(
               range(p),
               range(q),
@@ -157,7 +149,7 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
         const { ceiling } = operationOf(node);
         if (ceiling) {
           const { above } = of(simplifier.simplify(ceiling(p, q)));
-          return { below: found.below, above: ray((i) => select(found.above[0], Infinity, found.above[i], above[i])) };
+          return { below: found.below, above: pair((i) => select(found.above[0], Infinity, found.above[i], above[i])) };
         }
         const size = (node.op === "log" || node.op === "log1p") && p.low >= 0 && logSize(p);
         if (!size) return found;
@@ -171,7 +163,7 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
           top
             ? select(top[1], 0, select(top[0], found.above[0].add(0.5), top[i], found.above[i]), found.above[i])
             : found.above[i];
-        return { below: ray(steeper), above: ray(falling) };
+        return { below: pair(steeper), above: pair(falling) };
       }
     }
   });

@@ -20,20 +20,16 @@ export function derivative(root: Expr, variable: Expr): Expr {
   })(root);
 }
 
+/** Some special functions cancel inside, so that near their zeros their error is absolute. */
+const ABSOLUTE_ERRORS: Partial<Record<Expr["op"], number>> = { logGamma: 1, logMills: 1, stirlingRest: 1e4 };
+
 /** A first-order bound on the rounding error of evaluating a formula, in units of the machine epsilon. */
 export function roundingError(root: Expr): Expr {
   return memoized<Expr>((node, error) => {
     if (node.op === "constant") return constant(0);
     if (node.op === "logGammaRatio") return error(logGamma(node.args[0].add(node.args[1])).sub(logGamma(node.args[0])));
-    if (node.op === "stirlingRest")
-      return abs(node)
-        .add(1e4)
-        .add(chain(node, node.args.map(error), abs));
-    // Special functions have zeros near which their error is absolute.
-    if (node.op === "logMills" || node.op === "logGamma")
-      return abs(node)
-        .add(1)
-        .add(chain(node, node.args.map(error), abs));
-    return node.op === "symbol" ? abs(node) : abs(node).add(chain(node, node.args.map(error), abs));
+    if (node.op === "symbol") return abs(node);
+    const own = abs(node).add(ABSOLUTE_ERRORS[node.op] ?? 0);
+    return own.add(chain(node, node.args.map(error), abs));
   })(root);
 }

@@ -69,3 +69,13 @@ export function truncatedNormal(random: Random, a: number, b: number): number {
   }
   throw exhausted("truncated normal");
 }
+
+/** A draw from N(mean, sd²) confined to [low, high]. */
+export function confinedNormal(random: Random, mean: number, sd: number, low: number, high: number): number {
+  // In a tail, measuring from the limit keeps the digits that adding a distant mean would lose.
+  let x: number;
+  if (low >= mean) x = low + sd * normalExcess(random, (low - mean) / sd, (high - low) / sd);
+  else if (high <= mean) x = high - sd * normalExcess(random, (mean - high) / sd, (high - low) / sd);
+  else x = mean + sd * truncatedNormal(random, (low - mean) / sd, (high - mean) / sd);
+  return Math.min(high, Math.max(low, x));
+}

@@ -3,8 +3,8 @@ import { constant, type Expr, isConstant, type Operand, same, symbol } from "../
 import { max, min, sum } from "../expression/functions.ts";
 import { symbolsOf } from "../expression/walk.ts";
 import { logMassOf } from "../methods/mass.ts";
+import { confinedNormal } from "../random/normal.ts";
 import type { Random } from "../random/random.ts";
-import { normalExcess, truncatedNormal } from "../random/variates.ts";
 import { Arguments, asOperand, asTarget } from "./arguments.ts";
 import { flatOn, uniform } from "./continuous.ts";
 import { logProbability, MOST_SUMMED, truncatedNormalTerms } from "./normalisers.ts";
@@ -48,16 +48,7 @@ function narrowed(plain: PlainDensity, low: Expr, high: Expr): PlainDensity {
 }
 
 function drawNormal(random: Random, values: Float64Array, at: number): number {
-  const mean = values[at];
-  const sd = values[at + 1];
-  const low = values[at + 2];
-  const high = values[at + 3];
-  // In a tail, measuring from the limit keeps the digits that adding a distant mean would lose.
-  let x: number;
-  if (low >= mean) x = low + sd * normalExcess(random, (low - mean) / sd, (high - low) / sd);
-  else if (high <= mean) x = high - sd * normalExcess(random, (mean - high) / sd, (high - low) / sd);
-  else x = mean + sd * truncatedNormal(random, (low - mean) / sd, (high - mean) / sd);
-  return Math.min(high, Math.max(low, x));
+  return confinedNormal(random, values[at], values[at + 1], values[at + 2], values[at + 3]);
 }
 
 function lawOf(whole: Definition, low: Expr, high: Expr): Law {

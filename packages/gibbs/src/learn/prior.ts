@@ -19,6 +19,7 @@ import {
   symbol,
   symbolsOf,
 } from "@milliner/core";
+import { clearanceOf } from "../updates/update.ts";
 
 /** A prior whose middle half is wider than this, in its free coordinate, says nothing about where to start. */
 const VAGUE = 8;
@@ -71,8 +72,7 @@ export class Prior {
     if (this.definition.discrete) return Math.floor(u);
     if (low === -Infinity && high === Infinity) return u;
     const x = high === Infinity ? low + Math.exp(u) : low === -Infinity ? high - Math.exp(u) : this.between(u);
-    const inward = (end: number): number => (Number.isFinite(end) ? Math.max(Math.abs(end) * 1.2e-16, 1e-300) : 0);
-    return Math.min(Math.max(x, low + inward(low)), high - inward(high));
+    return Math.min(Math.max(x, low + clearanceOf(low)), high - clearanceOf(high));
   }
 
   coordinateOf(x: number): number {

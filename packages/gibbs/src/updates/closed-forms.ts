@@ -1,13 +1,13 @@
 // Conditionals whose formulas show a family that can be drawn from directly.
 import {
   type Conditional,
+  confinedNormal,
   type Density,
   type Expr,
   isConstant,
   logGammaVariate,
   type Random,
   standardNormal,
-  truncatedNormal,
 } from "@milliner/core";
 import { affineWall } from "./limits.ts";
 
@@ -23,9 +23,6 @@ export interface ClosedForm {
   /** Returns false if the weights make no proper member of the family. The adaptive sampler then says why. */
   draw(random: Random, drawn: Drawn): boolean;
 }
-
-/** A limit this many standard deviations from the mean is distant. */
-const FAR = 10;
 
 function total(data: Float64Array, places: readonly number[]): number {
   let sum = 0;
@@ -58,20 +55,9 @@ class GaussianForm implements ClosedForm {
     const sd = Math.sqrt(0.5 / weight);
     if (!(sd > 0 && sd < Infinity && mean - mean === 0 && low < high)) return false;
     if (low === -Infinity && high === Infinity) drawn.x = mean + sd * standardNormal(random);
-    else if (low - mean > FAR * sd) drawn.x = low + sd * beyondLimit(random, (low - mean) / sd, (high - low) / sd);
-    else if (mean - high > FAR * sd) drawn.x = high - sd * beyondLimit(random, (mean - high) / sd, (high - low) / sd);
-    else drawn.x = mean + sd * truncatedNormal(random, (low - mean) / sd, (high - mean) / sd);
-    return !Number.isNaN(drawn.x);
+    else drawn.x = confinedNormal(random, mean, sd, low, high);
+    return true;
   }
-}
-
-/** How far past a distant limit a standard normal draw lies, up to `width`. Adding it to the mean instead would cancel. */
-function beyondLimit(random: Random, limit: number, width: number): number {
-  for (let tries = 0; tries < 100; tries++) {
-    const excess = -Math.log1p(random.uniform() * Math.expm1(-limit * width)) / limit;
-    if (random.uniform() <= Math.exp(-0.5 * excess * excess)) return excess;
-  }
-  return Number.NaN;
 }
 
 /** The density x^-a exp(-b x^k), under which x^k has a gamma distribution. */

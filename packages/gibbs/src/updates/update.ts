@@ -26,6 +26,11 @@ export interface Update {
 const SMALLEST = 1e-300;
 const LARGEST = 1e300;
 
+/** How far a continuous parameter stays from an end of its support: about one double. */
+export function clearanceOf(end: number): number {
+  return Number.isFinite(end) ? Math.max(Math.abs(end) * 1.2e-16, SMALLEST) : 0;
+}
+
 /** Where a continuous parameter's value is kept. It stays off the ends of its support, where other terms may be infinite. */
 export class Cell {
   readonly address: number;
@@ -36,7 +41,7 @@ export class Cell {
   private readonly isUnit: boolean;
 
   constructor({ leaf, index, prior }: Parameter) {
-    const inward = (end: number): number => (prior.discrete ? 0 : Math.max(Math.abs(end) * 1.2e-16, SMALLEST));
+    const inward = (end: number): number => (prior.discrete ? 0 : clearanceOf(end));
     this.address = index * LEAF_STRIDE;
     this.low = leaf.low;
     this.high = leaf.high;
