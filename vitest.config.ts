@@ -6,22 +6,25 @@ const fromRoot = (path: string): string => fileURLToPath(new URL(path, import.me
 /** The build under test. MILLINER_DIST lets several builds be tested side by side. */
 const dist = process.env.MILLINER_DIST ?? fromRoot("dist");
 
+const SOURCES = { core: "packages/core/src", filters: "packages/filters/src", gibbs: "packages/gibbs/src", src: "src" };
+
 export default defineConfig({
   test: {
     testTimeout: 60_000,
     isolate: false,
     maxWorkers: 2,
     projects: [
-      {
-        extends: true,
+      // Each package's own tests need no build, and `npm test` in its folder runs them alone.
+      ...Object.entries(SOURCES).map(([name, folder]) => ({
+        extends: true as const,
         resolve: {
           alias: [
             { find: /^@milliner\/(\w+)$/, replacement: fromRoot("packages/$1/src/index.ts") },
             { find: /^@milliner\/(\w+)\/public$/, replacement: fromRoot("packages/$1/src/public.ts") },
           ],
         },
-        test: { name: "unit", include: ["packages/*/src/**/*.test.ts", "src/**/*.test.ts"] },
-      },
+        test: { name, include: [`${folder}/**/*.test.ts`] },
+      })),
       {
         // Tests of the public API run on the built package, loaded by Node itself, as a user's program does.
         extends: true,

@@ -5,13 +5,13 @@ import { programName } from "./command-line.ts";
 import { makeFolder } from "./files.ts";
 import { type ChainFlags, UsageError } from "./flags.ts";
 import { interruption } from "./interrupt.ts";
-import { deliver, newSeed, type Outcome, prepareFolder, type Run, repeatCommand, resultOf } from "./output.ts";
+import { deliver, type Invocation, newSeed, type Outcome, prepareFolder, repeatCommand, resultOf } from "./output.ts";
 import { withProgress } from "./progress.ts";
 import { jsonChunks } from "./serialize.ts";
 import { print, say } from "./streams.ts";
 
 /** What `gibbs` and `learn` do differently. */
-export interface ChainJob<Result extends Fit> extends Pick<Run, "command" | "model" | "data"> {
+export interface ChainJob<Result extends Fit> extends Pick<Invocation, "command" | "model" | "data"> {
   flags: ChainFlags;
   params: Record<string, number>;
   /** Checks the options, and fills in the defaults or the settings of the run to resume. */
@@ -46,7 +46,7 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
 
   const { seed: _, ...reported } = settings;
   const param = Object.entries(params).map((pair) => pair.join("="));
-  const run: Run = {
+  const run: Invocation = {
     ...{ command, model, data },
     flags: { ...flags, ...settings, ...{ param }, out },
     options: param.length > 0 ? { ...reported, params } : reported,

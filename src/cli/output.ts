@@ -23,7 +23,7 @@ const FILES = [
 type FileName = (typeof FILES)[number];
 
 /** What was asked for. */
-export interface Run {
+export interface Invocation {
   command: string;
   model: ModelFile;
   data?: { path: string; digest: string; notes: readonly string[] };
@@ -71,12 +71,12 @@ function realPathOf(path: string): string {
 }
 
 /** What --json prints. It holds no path and no timing, so the same data and seed give the same text. */
-export function resultOf({ command, flags, options }: Run, fields: object): object {
+export function resultOf({ command, flags, options }: Invocation, fields: object): object {
   return { ...RESULT_FORMAT, milliner: version, command, seed: flags.seed, options, ...fields };
 }
 
 /** Prints an outcome, and writes it into the folder of --out. */
-export async function deliver(run: Run, outcome: Outcome): Promise<void> {
+export async function deliver(run: Invocation, outcome: Outcome): Promise<void> {
   const { flags } = run;
   const result = resultOf(run, outcome.json);
   const findings = outcome.findings(TERMINAL_ROWS);
@@ -109,13 +109,13 @@ export async function deliver(run: Run, outcome: Outcome): Promise<void> {
 }
 
 /** The command that gives the same numbers, whatever was left to a default and however the run was interrupted. */
-export function repeatCommand({ command, model, data, flags }: Run, extra: object = {}): string {
+export function repeatCommand({ command, model, data, flags }: Invocation, extra: object = {}): string {
   const unneeded = ["out", "json", "csv", "quiet", "debug", "threads", "resume"];
   const needed = Object.fromEntries(Object.entries(flags).filter(([name]) => !unneeded.includes(name)));
   return commandLine(command, [model.path, data?.path], { ...needed, ...extra });
 }
 
-function provenanceOf(run: Run): Provenance {
+function provenanceOf(run: Invocation): Provenance {
   const { model, data, flags, options } = run;
   const settings = Object.entries(options).map(([name, value]): Fact => [name, JSON.stringify(value)]);
   const facts: Fact[] = [

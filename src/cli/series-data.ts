@@ -4,7 +4,7 @@ import { matchName } from "../node/table/names.ts";
 import type { Observed, SeriesRun } from "../report/series-findings.ts";
 import { digest, openTable } from "./data-file.ts";
 import { type SeriesFlags, UsageError } from "./flags.ts";
-import type { Run } from "./output.ts";
+import type { Invocation } from "./output.ts";
 
 /** The names of a model's components. A lone state or observation has none. */
 export interface Components {
@@ -18,7 +18,7 @@ export interface SeriesData extends Pick<SeriesRun, "observed" | "truth" | "time
   series: Float64Array | Record<string, Float64Array>;
   inputs: Record<string, Float64Array> | undefined;
   dates: Date[] | undefined;
-  about: NonNullable<Run["data"]>;
+  about: NonNullable<Invocation["data"]>;
 }
 
 /** What a state and an observation are called when the model gives them no name. */

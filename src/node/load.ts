@@ -1,14 +1,8 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { MillinerError } from "@milliner/core";
 import * as library from "../index.ts";
-
-/** The absolute path of a file that is given by its path or its URL. */
-export function pathOf(file: string | URL): string {
-  return file instanceof URL || file.startsWith("file:") ? fileURLToPath(file) : resolve(file);
-}
+import { pathOf } from "./job.ts";
 
 /** Loads a user's TypeScript or JavaScript file from any folder. Its imports of "milliner" get this copy of the library. */
 export async function loadModule(file: string | URL): Promise<Record<string, unknown>> {

@@ -14,9 +14,9 @@ import {
   type Run,
   sweepsLeft,
 } from "@milliner/gibbs";
-import { pathOf } from "./load.ts";
+import type { Job, Outcome, Task } from "./job.ts";
+import { pathOf } from "./job.ts";
 import { isTable, tableData } from "./table/index.ts";
-import type { Job, Outcome, Task } from "./worker.ts";
 
 /** The option that threaded runs add. */
 export interface ThreadOptions {
@@ -88,10 +88,12 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
     throw new MillinerError(outcome.code, outcome.message);
   };
   try {
-    if (signal?.aborted) Atomics.store(stop, 0, 1);
+    report();
     const runs = await Promise.race([Promise.all(tasks.map(perform)), watching]);
     report();
-    return { ...runs[0], records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]) };
+    // A thread that was stopped while it compiled has no names.
+    const named = runs.find(({ names }) => names.length > 0) ?? runs[0];
+    return { ...named, records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]) };
   } finally {
     clearInterval(timer);
     await pool.destroy();

@@ -1,29 +1,9 @@
 // The entry point of a worker thread. It loads the model, and runs its share of the chains.
-import { type ErrorCode, MillinerError } from "@milliner/core";
-import { gibbsEngine, type LearnOptions, learnEngine, type Run, runChains, type Settings } from "@milliner/gibbs";
+import { MillinerError, type Pulse } from "@milliner/core";
+import { type Engine, gibbsEngine, learnEngine, runChains } from "@milliner/gibbs";
+import type { Outcome, Task } from "./job.ts";
 import { loadModule } from "./load.ts";
-import { modelRows, type TableData } from "./table/index.ts";
-
-export interface Job {
-  readonly kind: "gibbs" | "learn";
-  readonly path: string;
-  readonly data: { readonly table: TableData } | { readonly value: unknown };
-  readonly settings: Settings;
-  readonly earlier: Run | undefined;
-  /** The options of `learn` that say what the model is given. */
-  readonly extra?: Pick<LearnOptions, "params" | "inputs">;
-}
-
-export interface Task extends Job {
-  readonly indices: readonly number[];
-  /** Shared between threads: it becomes 1 when the run is to stop. */
-  readonly stop: Int32Array;
-  /** Shared too: the sweeps that this thread has done. */
-  readonly done: Float64Array;
-}
-
-/** An error loses its class between threads, so a refusal travels as data. */
-export type Outcome = { readonly run: Run } | { readonly code: ErrorCode; readonly message: string };
+import { modelRows } from "./table/index.ts";
 
 // The pool does not notice a thread that just ends, and would wait for it for ever.
 process.exit = (code): never => {
@@ -41,13 +21,18 @@ export default async function work(task: Task): Promise<Outcome> {
     if (model === undefined)
       throw new MillinerError("INVALID_MODEL", `${path} has no default export. Write: export default ${maker}(...).`);
     const data = "table" in task.data ? modelRows(task.data.table) : task.data.value;
-    const engine =
-      task.kind === "learn" ? learnEngine(model, data, task.extra ?? {}, settings) : gibbsEngine(model, data, settings);
-    const tick = (): boolean => {
-      done[0]++;
-      return Atomics.load(stop, 0) === 0;
+    const compile = (pulse: Pulse): Engine =>
+      task.kind === "learn"
+        ? learnEngine(model, data, task.extra ?? {}, settings, pulse)
+        : gibbsEngine(model, data, settings, pulse);
+    const signal = {
+      get aborted(): boolean {
+        return Atomics.load(stop, 0) === 1;
+      },
     };
-    return { run: runChains(engine, settings, indices, tick, earlier) };
+    return {
+      run: runChains(compile, settings, indices, { signal, report: (sweeps) => done.fill(sweeps, 0, 1) }, earlier),
+    };
   } catch (error) {
     if (error instanceof MillinerError) return { code: error.code, message: error.message };
     throw error;

@@ -1,7 +1,6 @@
 import { DAY, dateTicks } from "./dates.ts";
+import type { Range } from "./range.ts";
 import { textWidth } from "./text.ts";
-
-export type Range = readonly [low: number, high: number];
 
 type Tick = [position: number, label: string];
 

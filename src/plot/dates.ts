@@ -1,4 +1,4 @@
-import type { Range } from "./axis.ts";
+import type { Range } from "./range.ts";
 
 const SECOND = 1000;
 const MINUTE: number = 60 * SECOND;

@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { extent, padded, type Range } from "./axis.ts";
+import { extent, padded } from "./axis.ts";
 import {
   ascending,
   bulkRange,
@@ -12,6 +12,7 @@ import {
   quantile,
 } from "./draws.ts";
 import { BLUE, checkOptions, draw, type Figure, type FigureOptions, GREY, PALETTE } from "./figure.ts";
+import type { Range } from "./range.ts";
 import type { Point } from "./reduce.ts";
 import { blur, histogram, localScale } from "./smoothing.ts";
 

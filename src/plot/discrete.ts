@@ -1,5 +1,5 @@
 import type { Hat } from "@milliner/core";
-import type { Range } from "./axis.ts";
+import type { Range } from "./range.ts";
 
 /** A density on whole numbers is 0 between them, on every piece. */
 export function isDiscrete(hat: Hat): boolean {

@@ -1,8 +1,8 @@
 import { show } from "@milliner/core";
 import { quantileSorted } from "simple-statistics";
-import type { Range } from "./axis.ts";
 import { isList, PALETTE, refusal } from "./figure.ts";
 import type { Key } from "./legend.ts";
+import type { Range } from "./range.ts";
 import { percent } from "./text.ts";
 
 /** Posterior draws by name. A fit from `gibbs` or `learn` is one, and anyone's draws can be given in this shape. */

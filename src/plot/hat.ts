@@ -1,11 +1,12 @@
 import { type Hat, show } from "@milliner/core";
 import * as Plot from "@observablehq/plot";
-import { extent, padded, type Range } from "./axis.ts";
+import { extent, padded } from "./axis.ts";
 import { asSteps, isDiscrete, wholeBins } from "./discrete.ts";
 import { bulkRange, outsideKey } from "./draws.ts";
 import { BLUE, checkOptions, draw, type FigureOptions, GREEN, GREY, isList, ORANGE, refusal } from "./figure.ts";
 import type { Key } from "./legend.ts";
 import { integrate } from "./quadrature.ts";
+import type { Range } from "./range.ts";
 import type { Point } from "./reduce.ts";
 import { histogram } from "./smoothing.ts";
 

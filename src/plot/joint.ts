@@ -1,9 +1,10 @@
 import * as Plot from "@observablehq/plot";
-import { type Axis, extent, padded, type Range } from "./axis.ts";
+import { type Axis, extent, padded } from "./axis.ts";
 import { ascending, bulkRange, chainsOf, type Draws, outsideKey, pooled, quantile } from "./draws.ts";
 import { BLUE, checkOptions, draw, type FigureOptions } from "./figure.ts";
 import type { Key } from "./legend.ts";
 import { checkMarks, drawMarks, type Mark } from "./marks.ts";
+import type { Range } from "./range.ts";
 import type { Point } from "./reduce.ts";
 import { binOf, blur, localScale } from "./smoothing.ts";
 

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
-import type { Range } from "./axis.ts";
 import { type Frame, GREEN, ORANGE, refusal } from "./figure.ts";
+import type { Range } from "./range.ts";
 import { shorten, textWidth } from "./text.ts";
 
 /** A known point to show on top of a posterior, such as a sensor or the true position. */

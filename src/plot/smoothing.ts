@@ -1,4 +1,4 @@
-import type { Range } from "./axis.ts";
+import type { Range } from "./range.ts";
 
 /** A quarter of a normal distribution fits into this many standard deviations. */
 const SHORTEST_QUARTER = 0.637;
@@ -31,12 +31,12 @@ export function histogram(values: ArrayLike<number>, range: Range, bins: number)
 export function blur(heights: Float64Array, sd: number): Float64Array {
   const size = heights.length;
   const reach = Math.min(size, Math.ceil(4 * sd));
-  const kernel = Array.from({ length: 2 * reach + 1 }, (_, i) => Math.exp(-0.5 * ((i - reach) / sd) ** 2));
-  const mass = kernel.reduce((total, weight) => total + weight, 0);
+  const routine = Array.from({ length: 2 * reach + 1 }, (_, i) => Math.exp(-0.5 * ((i - reach) / sd) ** 2));
+  const mass = routine.reduce((total, weight) => total + weight, 0);
   return heights.map((_, bin) => {
     let total = 0;
     for (let i = bin - reach; i <= bin + reach; i++) {
-      total += kernel[i - bin + reach] * heights[i < 0 ? -1 - i : i >= size ? 2 * size - 1 - i : i];
+      total += routine[i - bin + reach] * heights[i < 0 ? -1 - i : i >= size ? 2 * size - 1 - i : i];
     }
     return total / mass;
   });

@@ -1,23 +1,23 @@
 // The public names, and the internals that the other packages build on.
 
-export { BATCH, type Batch, compileBatch } from "./compile/batch.ts";
-export { compileFormulas, compileGather, type Evaluate } from "./compile/compile.ts";
+export { climb } from "./adapt/climb.ts";
+export { besideEnd, Coordinate } from "./adapt/coordinate.ts";
+export { CutGuide } from "./adapt/first-cuts.ts";
+export { NO_INDICES, NO_NUMBERS, roomy, roomyIndices, takeAt } from "./arrays/growing.ts";
+export { Sorter } from "./arrays/sort.ts";
+export { Budget, OverBudget, type Pulse } from "./budget.ts";
+export { Columns } from "./compile/columns.ts";
+export { compileFormulas, type Evaluate } from "./compile/compile.ts";
 export { Tape } from "./compile/interpreter.ts";
-export type { Gather } from "./compile/program.ts";
 export { NO_ROWS } from "./compile/program.ts";
-export { boundPieces } from "./density/bound.ts";
-export { type Chart, fromChart, type Segment, toChart } from "./density/chart.ts";
-export { POINT_BOXES, POINT_T, POINT_VALUE } from "./density/charted.ts";
 export { Density } from "./density/density.ts";
 export { directPotential, variableOf, wallsOf } from "./density/direct.ts";
+export { DensityRefusal } from "./density/explain.ts";
 export { CompiledPotential } from "./density/potential.ts";
 export { checker } from "./density/prepared.ts";
-export { cutOf, layBlindly, layPieces, splitPiece } from "./envelope/cuts.ts";
-export { Drawer, hatAt, pointOf } from "./envelope/drawer.ts";
+export { Drawer } from "./envelope/drawer.ts";
 export { Envelope } from "./envelope/envelope.ts";
 export { logIntegral } from "./envelope/integral.ts";
-export * from "./envelope/piece.ts";
-export { refine } from "./envelope/refine.ts";
 export { show, withContext } from "./errors.ts";
 export { derivative } from "./expression/derivative.ts";
 export { constant, isConstant, same, symbol, toExpr } from "./expression/expr.ts";
@@ -25,27 +25,29 @@ export { max, min, select } from "./expression/functions.ts";
 export { distributed } from "./expression/linear.ts";
 export { ExprMap } from "./expression/map.ts";
 export { Simplifier } from "./expression/simplify.ts";
-export { normalQuantile, sigmoid as sigmoidOf, softplus as softplusOf } from "./expression/special.ts";
-export { dependsOn, evaluator, nodesOf, rewriter, substitute, symbolsOf } from "./expression/walk.ts";
-export { coverPieces } from "./methods/cover.ts";
-export { Gars } from "./methods/gars.ts";
+export { normalQuantile } from "./expression/special.ts";
+export { bottomUp, dependsOn, evaluator, nodesOf, rewriter, substitute, symbolsOf } from "./expression/walk.ts";
+export { firstDifference } from "./fingerprint.ts";
+export { cholesky } from "./matrix/cholesky.ts";
+export { Gars } from "./methods/gars/gars.ts";
+export { redraw } from "./methods/gars/redraw.ts";
+export { Ancestors } from "./mixture-hat/ancestors.ts";
+export { MixtureHat, MOST_PROPOSALS_EACH, tooFewAccepted } from "./mixture-hat/mixture-hat.ts";
 export { checkChoice, checkCount, checkFinite, checkKeys } from "./options.ts";
 export * from "./public.ts";
 export { confinedNormal } from "./random/normal.ts";
 export { Random, seedOf } from "./random/random.ts";
 export { categoricalVariate, logGammaVariate, standardNormal } from "./random/variates.ts";
-export type { Conditional } from "./table/conditional.ts";
+export { TermCollector } from "./table/collector.ts";
+export { Conditional } from "./table/conditional.ts";
+export { LocalPotential, leavesOfRow, TableEvaluator } from "./table/evaluation.ts";
+export { LeafStorage, setLeaf } from "./table/leaf.ts";
+export { LeastSquares } from "./table/least-squares.ts";
 export { ITSELF, type Motion, Planner } from "./table/planner.ts";
+export { gaussianGroups } from "./table/squares.ts";
 export { rangeClassOf } from "./table/template.ts";
-export {
-  FREE_FIELD,
-  LEAF_STRIDE,
-  LOG_COMPLEMENT_FIELD,
-  LOG_FIELD,
-  setLeaf,
-  TermCollector,
-  type TermTable,
-} from "./table/term-table.ts";
+export { neighboursOf, sizeOf, type TermTable } from "./table/term-table.ts";
+export { shortfall, undefinedPart } from "./table/violations.ts";
 export { asTarget, requirementsIn } from "./targets/index.ts";
 export { enforce, obeys, pending } from "./targets/requirements.ts";
-export type { Definition, Requirement } from "./targets/target.ts";
+export { type Definition, drawOrOverflow, type Requirement } from "./targets/target.ts";

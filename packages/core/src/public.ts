@@ -62,7 +62,7 @@ export {
   studentT,
   Target,
   term,
-  truncate,
   uniform,
   weibull,
 } from "./targets/index.ts";
+export { truncate } from "./truncation/truncate.ts";

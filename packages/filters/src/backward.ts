@@ -1,16 +1,18 @@
 // Backward sampling with Metropolis moves that start from each particle's true ancestor (Bunch and Godsill, 2013).
 // The ancestor is already a draw from the backward kernel, so any number of moves is valid, and the cost is linear.
+
 import type { Random } from "@milliner/core";
-import type { Analysis } from "./model/analysis.ts";
+import { Columns, NO_NUMBERS, roomy, takeAt } from "@milliner/core";
+import type { Analysis } from "./components/analysis.ts";
 import { jointPotential } from "./model/joint.ts";
-import { type Cloud, gather, NO_NUMBERS, roomy } from "./particles/cloud.ts";
-import { Columns } from "./particles/columns.ts";
+import type { Cloud } from "./particles/cloud.ts";
+import { indexAt } from "./particles/cloud.ts";
 import { type Data, loadStep } from "./series.ts";
 
 const DENSITIES = new WeakMap<Analysis, Columns>();
 
 /** The transition's potential, from columns of previous states and then of next ones. */
-function densityOf(analysis: Analysis): Columns {
+export function transitionDensityOf(analysis: Analysis): Columns {
   const { fixed, state, transition } = analysis.trace;
   const varying = [...state, ...transition.map(({ value }) => value)];
   const density = DENSITIES.get(analysis) ?? new Columns(fixed, varying, [jointPotential(transition, varying)]);
@@ -82,12 +84,12 @@ export class BackwardSampler {
       for (let m = 1; m < width; m++) candidates[i * width + m] = this.pick(before);
     }
     for (let k = 0; k < size; k++) {
-      gather(before.columns[k], candidates, candidates.length, pairs[k]);
+      takeAt(before.columns[k], candidates, candidates.length, pairs[k]);
       const next = pairs[size + k];
       const column = after.columns[k];
       for (let i = 0; i < count; i++) for (let m = 0; m < width; m++) next[i * width + m] = column[chosen[i]];
     }
-    const [potentials] = densityOf(this.analysis).run(values, pairs, candidates.length);
+    const [potentials] = transitionDensityOf(this.analysis).run(values, pairs, candidates.length);
     for (let i = 0; i < count; i++) {
       let held = i * width;
       for (let at = held + 1; at < (i + 1) * width; at++) {
@@ -102,13 +104,6 @@ export class BackwardSampler {
   private pick({ count, isWeighted }: Cloud): number {
     const u = this.random.uniform();
     if (!isWeighted) return Math.floor(u * count);
-    const mass = u * this.cumulative[count - 1];
-    let low = 0;
-    for (let high = count - 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.cumulative[middle] > mass) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return indexAt(this.cumulative, count, u);
   }
 }

@@ -2,7 +2,7 @@ import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
 import { marginalsOf } from "./results/marginals.ts";
 import type { FilterOptions, FilterResult, Series } from "./results/types.ts";
-import { Run } from "./run.ts";
+import { SeriesPass } from "./series-pass.ts";
 
 /**
  * The distribution of each state given the observations up to it, and the likelihood of the series, by a particle
@@ -20,8 +20,8 @@ export function filter<State extends Names, Observed extends Names, Param extend
   series: Series<NoInfer<Observed>>,
   options: FilterOptions<NoInfer<Param>> = {},
 ): FilterResult<State, Observed> {
-  const run = new Run("filter", model, series, options);
-  run.forward(false);
-  const { states } = run.engine.analysis.trace;
-  return run.result(marginalsOf<State>(states, run.summaries, run.hasHistory ? (t) => run.clouds[t] : undefined));
+  const pass = new SeriesPass("filter", model, series, options);
+  pass.forward(false);
+  const { states } = pass.filter.analysis.trace;
+  return pass.result(marginalsOf<State>(states, pass.summaries, pass.hasHistory ? (t) => pass.clouds[t] : undefined));
 }

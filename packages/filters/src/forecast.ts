@@ -1,12 +1,12 @@
 import { checkCount, checkKeys, Random } from "@milliner/core";
 import type { Names } from "./model/types.ts";
+import type { ParticleFilter } from "./particle-filter.ts";
 import { Cloud } from "./particles/cloud.ts";
 import { Summaries } from "./particles/summary.ts";
 import { Predictor } from "./predictor.ts";
 import { marginalsOf } from "./results/marginals.ts";
 import type { Forecast, InputOptions } from "./results/types.ts";
 import { loadStep, readInputs } from "./series.ts";
-import type { Engine } from "./steps/engine.ts";
 
 const FARTHEST = 1_000_000;
 /** A forecast follows at least this many paths, however few the particles. */
@@ -21,17 +21,17 @@ export interface Outlook {
 
 /** It has a random stream of its own, so it leaves the filter as it was and repeats itself. */
 export function forecastFrom<State extends Names, Observed extends Names>(
-  engine: Engine,
+  filter: ParticleFilter,
   { seed, probabilities, keepsParticles }: Outlook,
   steps: number,
   options: InputOptions = {},
 ): Forecast<State, Observed> {
-  const { analysis, t } = engine;
+  const { analysis, t } = filter;
   const { trace } = analysis;
   checkCount("The number of steps to forecast", steps, 1, FARTHEST);
   checkKeys("the options of forecast", options, ["inputs"]);
   const data = { observations: [], inputs: readInputs(trace, options.inputs, steps, t) };
-  const values = engine.values.slice();
+  const values = filter.values.slice();
   const predictor = new Predictor(analysis, new Random(seed, `forecast ${t}`));
   const tables = [trace.state, trace.observation].map(({ length }) => ({
     summaries: new Summaries(length, steps, probabilities),
@@ -42,8 +42,8 @@ export function forecastFrom<State extends Names, Observed extends Names>(
     predictor.advance(
       t + k,
       values,
-      k === 0 ? engine.cloud : predictor.states,
-      Math.max(engine.particles, FEWEST_PATHS),
+      k === 0 ? filter.cloud : predictor.states,
+      Math.max(filter.particles, FEWEST_PATHS),
     );
     for (const [i, cloud] of [predictor.states, predictor.observations].entries()) {
       tables[i].summaries.record(k, cloud, false);

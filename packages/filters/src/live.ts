@@ -1,17 +1,18 @@
 import { checkKeys, MillinerError, Random, seedOf } from "@milliner/core";
+import { type Analysis, analysisOf } from "./components/analysis.ts";
 import { forecastFrom } from "./forecast.ts";
-import { type Analysis, analysisOf } from "./model/analysis.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import type { Names, Shaped } from "./model/types.ts";
+import type { Settings } from "./options.ts";
 import { LIVE_OPTIONS, probabilitiesOf, settingsOf, valuesOf } from "./options.ts";
+import { ParticleFilter } from "./particle-filter.ts";
 import { Summaries } from "./particles/summary.ts";
 import { Predictor } from "./predictor.ts";
 import { notKept, placeOf, shaped } from "./results/marginals.ts";
 import type { FilterUpdate, Forecast, InputOptions, LiveFilterOptions, Observation } from "./results/types.ts";
-import { Doubts } from "./results/warnings.ts";
+import { StepWarnings } from "./results/warnings.ts";
 import { checkDensities, checkNames, fingerprintOf, invalidSave, readSaved, type SavedFilter } from "./saved.ts";
 import { readObservation, readStepInputs } from "./series.ts";
-import { Engine, type Settings } from "./steps/engine.ts";
 
 /** Every update pays for its transform, so that takes no more draws than this. */
 const MOST_TRANSFORM_DRAWS = 1000;
@@ -20,7 +21,7 @@ const MOST_TRANSFORM_DRAWS = 1000;
 export class LiveFilter<State extends Names = Names, Observed extends Names = Names> {
   /** The seed that repeats this filter's results. */
   readonly seed: number | string;
-  private readonly engine: Engine;
+  private readonly filter: ParticleFilter;
   private readonly settings: Settings;
   private readonly summaries: Summaries;
   private readonly predictor: Predictor;
@@ -35,7 +36,7 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
     this.seed = seedOf(options);
     this.settings = settingsOf(options);
     const random = new Random(this.seed, "filter", options.random);
-    this.engine = new Engine(analysis, this.settings, valuesOf(analysis, options.params), random);
+    this.filter = new ParticleFilter(analysis, this.settings, valuesOf(analysis, options.params), random);
     this.summaries = new Summaries(trace.state.length, 1, probabilitiesOf(options.quantiles));
     this.transformRandom = new Random(this.seed, "transform");
     this.predictor = new Predictor(analysis, this.transformRandom);
@@ -44,34 +45,34 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
 
   /** The number of observations taken in so far, missing ones included. */
   get steps(): number {
-    return this.engine.t;
+    return this.filter.t;
   }
 
   /** The log of an unbiased estimate of their density. */
   get logLikelihood(): number {
-    return this.engine.logLikelihood;
+    return this.filter.logLikelihood;
   }
 
   /** Takes in the next observation, with that step's inputs. If it throws, the filter is as it was. */
   update(y: Observation<Observed>, inputs?: Readonly<Record<string, number>>): FilterUpdate<State, Observed> {
-    const { engine, undo, transformRandom, summaries } = this;
-    const { values, random, t } = engine;
-    const { trace } = engine.analysis;
+    const { filter, undo, transformRandom, summaries } = this;
+    const { values, random, t } = filter;
+    const { trace } = filter.analysis;
     readObservation(trace, y, t, values, trace.observedAt);
     readStepInputs(trace, inputs, t, values);
     undo.set(random.state);
     try {
-      engine.attempt();
+      filter.attempt();
       // Derived from the filter's stream without advancing it, so that `filter` gives the same particles.
       for (let k = 0; k < 4; k++) transformRandom.state[k] = Math.imul(undo[k] ^ t, 0x9e3779b1) + k + 1;
-      const draws = Math.min(engine.particles, MOST_TRANSFORM_DRAWS);
-      this.predictor.transform(t, values, engine.cloud, draws, this.transforms);
+      const draws = Math.min(filter.particles, MOST_TRANSFORM_DRAWS);
+      this.predictor.transform(t, values, filter.cloud, draws, this.transforms);
     } catch (error) {
       random.state.set(undo);
       throw error;
     }
-    engine.commit();
-    summaries.record(0, engine.cloud);
+    filter.commit();
+    summaries.record(0, filter.cloud);
     const first = (columns: readonly Float64Array[]): Shaped<State, number> =>
       shaped(
         trace.states,
@@ -79,12 +80,12 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
       );
     const { probabilities } = summaries;
     const quantiles = summaries.quantiles.map(first);
-    const ancestors = engine.ancestors();
-    const doubts = new Doubts();
-    doubts.note(engine, ancestors);
+    const ancestors = filter.ancestors();
+    const stepWarnings = new StepWarnings();
+    stepWarnings.note(filter, ancestors);
     return {
       t,
-      step: engine.kind,
+      step: filter.kind,
       mean: first(summaries.mean),
       sd: first(summaries.sd),
       quantile: (p) => {
@@ -92,23 +93,23 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
         if (place < 0) throw notKept(probabilities, p);
         return quantiles[place];
       },
-      logPredictive: engine.logDensity,
+      logPredictive: filter.logDensity,
       pit: shaped(trace.observations, Array.from(this.transforms)),
-      acceptance: engine.proposals > 0 ? engine.accepted / engine.proposals : 1,
+      acceptance: filter.proposals > 0 ? filter.accepted / filter.proposals : 1,
       ancestors,
-      warnings: doubts.warnings(),
+      warnings: stepWarnings.warnings(),
     };
   }
 
   /** Looks `steps` steps ahead, and leaves the filter as it is. `inputs` holds the values for those steps. */
   forecast(steps: number, options?: InputOptions): Forecast<State, Observed> {
     const outlook = { seed: this.seed, probabilities: this.summaries.probabilities, keepsParticles: false };
-    return forecastFrom(this.engine, outlook, steps, options);
+    return forecastFrom(this.filter, outlook, steps, options);
   }
 
   /** The filter as plain data for `JSON.stringify`. {@link restoreFilter} continues from it bit for bit. */
   save(): SavedFilter {
-    const { analysis, values, random, cloud, t, logLikelihood } = this.engine;
+    const { analysis, values, random, cloud, t, logLikelihood } = this.filter;
     const { trace } = analysis;
     if (random.source) {
       throw new MillinerError(
@@ -138,10 +139,10 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
 
   /** @internal */
   resume(saved: SavedFilter): this {
-    const { engine } = this;
-    const { cloud } = engine;
+    const { filter } = this;
+    const { cloud } = filter;
     const [first] = saved.particles;
-    checkDensities(saved, engine.analysis.trace, engine.values);
+    checkDensities(saved, filter.analysis.trace, filter.values);
     if (cloud.columns.length === 1 && first.some((x, i) => x < first[i - 1])) {
       throw invalidSave("its particles are out of order. Pass what save() returned, or its JSON, unchanged.");
     }
@@ -150,9 +151,9 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
     for (const [k, column] of saved.particles.entries()) cloud.columns[k].set(column);
     cloud.isWeighted = saved.weights !== null;
     cloud.weights = Float64Array.from(saved.weights ?? []);
-    engine.random.state.set(saved.random);
-    engine.t = saved.steps;
-    engine.logLikelihood = saved.logLikelihood;
+    filter.random.state.set(saved.random);
+    filter.t = saved.steps;
+    filter.logLikelihood = saved.logLikelihood;
     return this;
   }
 }

@@ -1,7 +1,6 @@
 import { checkChoice, checkCount, checkFinite, checkKeys, MillinerError, show } from "@milliner/core";
-import type { Analysis } from "./model/analysis.ts";
-import type { LiveFilterOptions } from "./results/types.ts";
-import type { Settings } from "./steps/engine.ts";
+import type { Analysis } from "./components/analysis.ts";
+import type { FilterMethod, LiveFilterOptions } from "./results/types.ts";
 
 export const LIVE_OPTIONS: readonly string[] = [
   "particles",
@@ -58,4 +57,10 @@ export function valuesOf(
     values[k] = checkFinite(`The parameter ${name}`, value);
   }
   return values;
+}
+
+export interface Settings {
+  readonly particles: number;
+  readonly method: FilterMethod;
+  readonly draws: "stratified" | "independent";
 }

@@ -1,12 +1,12 @@
-import type { Random } from "@milliner/core";
+import type { Pulse, Random } from "@milliner/core";
 import { BackwardSampler } from "./backward.ts";
-import { analysisOf } from "./model/analysis.ts";
+import { analysisOf } from "./components/analysis.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import { settingsOf } from "./options.ts";
+import { ParticleFilter } from "./particle-filter.ts";
 import { Cloud } from "./particles/cloud.ts";
 import type { FilterOptions } from "./results/types.ts";
 import { type Data, loadStep, readData } from "./series.ts";
-import { Engine } from "./steps/engine.ts";
 
 /** One path has no neighbours to share moves with, so it takes more of them. */
 const MOVES = 16;
@@ -17,7 +17,7 @@ export class Passes {
   readonly parameters: readonly string[];
   /** The series and its inputs, as checked columns in the order of `describeModel`. */
   readonly data: Data;
-  private readonly engine: Engine;
+  private readonly filter: ParticleFilter;
   private readonly clouds: Cloud[] = [];
   private sampler: BackwardSampler | undefined;
 
@@ -26,13 +26,14 @@ export class Passes {
     series: unknown,
     options: Pick<FilterOptions, "particles" | "method" | "draws" | "inputs">,
     random: Random,
+    pulse?: Pulse,
   ) {
     const analysis = analysisOf(model);
     const { trace } = analysis;
     this.parameters = trace.parameters;
     this.data = readData(trace, series, options.inputs);
     const values = Float64Array.from(trace.fixed, (leaf) => leaf.value);
-    this.engine = new Engine(analysis, settingsOf(options), values, random);
+    this.filter = new ParticleFilter(analysis, settingsOf(options), values, random, pulse);
   }
 
   /**
@@ -40,24 +41,24 @@ export class Passes {
    * a path is drawn into it given the whole series. Refusals are thrown, IMPOSSIBLE_OBSERVATION among them.
    */
   run(parameters: ArrayLike<number>, path?: readonly Float64Array[]): number {
-    const { engine, data, clouds } = this;
-    const { analysis, values } = engine;
+    const { filter, data, clouds } = this;
+    const { analysis, values } = filter;
     for (let k = 0; k < this.parameters.length; k++) values[k] = parameters[k];
-    engine.restart();
-    engine.keepsParents = path !== undefined;
+    filter.restart();
+    filter.keepsParents = path !== undefined;
     for (let t = 0; t < data.steps; t++) {
       loadStep(analysis.trace, data, t, values);
-      engine.advance();
+      filter.advance();
       if (!path) continue;
       clouds[t] ??= new Cloud(path.length);
-      clouds[t].copy(engine.cloud);
+      clouds[t].copy(filter.cloud);
     }
     if (path) {
-      this.sampler ??= new BackwardSampler(analysis, engine.random, 1, MOVES);
+      this.sampler ??= new BackwardSampler(analysis, filter.random, 1, MOVES);
       this.sampler.sample(clouds, data, values, (t, chosen) => {
         for (let k = 0; k < path.length; k++) path[k][t] = clouds[t].columns[k][chosen[0]];
       });
     }
-    return engine.logLikelihood;
+    return filter.logLikelihood;
   }
 }

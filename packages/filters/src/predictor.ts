@@ -1,7 +1,7 @@
 import { type Random, withContext } from "@milliner/core";
-import type { Analysis } from "./model/analysis.ts";
+import type { Analysis } from "./components/analysis.ts";
+import { checkInputs } from "./components/analysis.ts";
 import { Cloud } from "./particles/cloud.ts";
-import { checkInputs } from "./steps/engine.ts";
 
 /** Runs the model forwards with no observations, for simulations, forecasts and the probability integral transform. */
 export class Predictor {

@@ -1,5 +1,5 @@
 // The saved form of a live filter, and the checks on reading it back.
-import { evaluator, MillinerError, show, sum } from "@milliner/core";
+import { evaluator, firstDifference, MillinerError, show, sum } from "@milliner/core";
 import { inside } from "./model/invariance.ts";
 import { isRecord } from "./model/state-space.ts";
 import type { Part, Trace } from "./model/trace.ts";
@@ -163,13 +163,10 @@ export function checkNames(saved: SavedFilter, trace: Trace): void {
 
 export function checkDensities(saved: SavedFilter, trace: Trace, values: Float64Array): void {
   const parts = [...trace.initial, ...trace.transition, ...trace.observation];
-  for (const [i, ours] of fingerprintOf(trace, values).probes.entries()) {
-    const theirs = saved.model.probes[i];
-    const agree =
-      ours === null || theirs === null ? ours === theirs : Math.abs(ours - theirs) <= 1e-9 * (1 + Math.abs(ours));
-    if (agree) continue;
-    throw invalidSave(
-      `it is from another model, whose ${parts[Math.floor(i / PROBES)].title} gave ${show(theirs)} at a test point where this one gives ${show(ours)}. Use the model that saved it.`,
-    );
-  }
+  const { probes } = fingerprintOf(trace, values);
+  const i = firstDifference(saved.model.probes, probes);
+  if (i < 0) return;
+  throw invalidSave(
+    `it is from another model, whose ${parts[Math.floor(i / PROBES)]?.title} gave ${show(saved.model.probes[i])} at a test point where this one gives ${show(probes[i])}. Use the model that saved it.`,
+  );
 }

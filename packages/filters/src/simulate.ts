@@ -1,13 +1,13 @@
 import { checkCount, checkKeys, Random, seedOf } from "@milliner/core";
-import { analysisOf } from "./model/analysis.ts";
+import { analysisOf } from "./components/analysis.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
 import { MOST_STEPS, valuesOf } from "./options.ts";
+import { origin } from "./particles/cloud.ts";
 import { Predictor } from "./predictor.ts";
 import { shaped } from "./results/marginals.ts";
 import type { SimulateOptions, Simulation } from "./results/types.ts";
 import { loadStep, readInputs } from "./series.ts";
-import { origin } from "./steps/engine.ts";
 
 /**
  * Draws one path of states from a model, and its observations.

@@ -1,11 +1,12 @@
+import { takeAt } from "@milliner/core";
 import ndarray, { type NdArray } from "ndarray";
 import { BackwardSampler } from "./backward.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
-import { Cloud, gather } from "./particles/cloud.ts";
+import { Cloud } from "./particles/cloud.ts";
 import { marginalsOf, shaped } from "./results/marginals.ts";
 import type { FilterOptions, Series, SmoothResult } from "./results/types.ts";
-import { Run } from "./run.ts";
+import { SeriesPass } from "./series-pass.ts";
 
 const MOVES = 3;
 
@@ -25,10 +26,10 @@ export function smooth<State extends Names, Observed extends Names, Param extend
   series: Series<NoInfer<Observed>>,
   options: FilterOptions<NoInfer<Param>> = {},
 ): SmoothResult<State, Observed> {
-  const run = new Run("smooth", model, series, options);
-  run.forward(true);
-  const { engine, data, clouds, summaries } = run;
-  const { analysis, particles, random, values } = engine;
+  const pass = new SeriesPass("smooth", model, series, options);
+  pass.forward(true);
+  const { filter, data, clouds, summaries } = pass;
+  const { analysis, particles, random, values } = filter;
   const { states, state } = analysis.trace;
   const tables = state.map(() => new Float64Array(data.steps * particles));
   const row = new Cloud(state.length);
@@ -40,12 +41,12 @@ export function smooth<State extends Names, Observed extends Names, Param extend
   const sampler = new BackwardSampler(analysis, random, particles, MOVES);
   let roots = particles;
   sampler.sample(clouds, data, values, (t, chosen) => {
-    for (const [k, column] of rowAt(t).columns.entries()) gather(clouds[t].columns[k], chosen, particles, column);
+    for (const [k, column] of rowAt(t).columns.entries()) takeAt(clouds[t].columns[k], chosen, particles, column);
     summaries.record(t, row, false);
     if (t === 0) roots = new Set(chosen).size;
-    run.report(2 * data.steps - t, 2 * data.steps);
+    pass.report(2 * data.steps - t, 2 * data.steps);
   });
-  const result = run.result<State, Observed>(marginalsOf(states, summaries, rowAt, false));
+  const result = pass.result<State, Observed>(marginalsOf(states, summaries, rowAt, false));
   if (sampler.tracesAncestry && data.steps > 1) {
     result.warnings.push(
       `A component of the state is deterministic, so paths follow their ancestry, and go back to ${roots} distinct ` +

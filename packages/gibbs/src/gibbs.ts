@@ -1,9 +1,12 @@
+import type { Pulse } from "@milliner/core";
 import { checkChoice, checkKeys, MillinerError, show } from "@milliner/core";
-import { GibbsChain, streamsOf } from "./chain/chain.ts";
+import { GibbsChain } from "./chain/chain.ts";
 import { CompiledModel } from "./chain/compiled.ts";
-import { jointOf } from "./model/joint.ts";
 import { isModel, type Model } from "./model/model.ts";
+import type { Inits } from "./model/names.ts";
+import { checkInits, checkRecord, recordedColumns, startsOf } from "./model/names.ts";
 import type { Engine } from "./run/engine.ts";
+import { streamsOf } from "./run/engine.ts";
 import { ChainFit, type Fit } from "./run/fit.ts";
 import { type Run, runHere } from "./run/run.ts";
 import { openRun } from "./run/saved.ts";
@@ -11,8 +14,15 @@ import { CHAIN_OPTIONS, type ChainOptions, type Settings, settingsOf } from "./r
 
 /** Options of {@link gibbs}. */
 export interface GibbsOptions extends ChainOptions {
-  /** "auto", the default, draws from Gaussian, gamma and beta conditionals directly. "gars" uses GARS for them too. */
+  /**
+   * `"auto"`, the default, makes an exact draw wherever that is cheap, and a slice update elsewhere. `"gars"` draws every
+   * continuous parameter by GARS, or refuses the model.
+   */
   method?: "auto" | "gars";
+  /** Starting values by name, for all chains or for each. They are never needed, and those left out are found as usual. */
+  inits?: Inits | readonly Inits[];
+  /** The names to keep. `"u"` stands for all of `u[...]`. The default is everything. */
+  record?: readonly string[];
 }
 
 /** The settings of a run, and the run that it goes on from. */
@@ -22,36 +32,52 @@ export interface Prepared {
 }
 
 export function prepareGibbs(options: GibbsOptions, moreOptions: readonly string[] = []): Prepared {
-  checkKeys("the options of gibbs", options, [...CHAIN_OPTIONS, "method", ...moreOptions]);
+  checkKeys("the options of gibbs", options, [...CHAIN_OPTIONS, "method", "inits", "record", ...moreOptions]);
   const earlier = options.resume === undefined ? undefined : openRun(options.resume);
   const method = checkChoice("method", options.method, ["auto", "gars"]);
-  return { settings: settingsOf(options, { method: options.method }, { method }, earlier?.settings), earlier };
+  const inits = options.inits === undefined ? undefined : checkInits(options.inits);
+  const record = options.record === undefined ? undefined : checkRecord(options.record);
+  const settings = settingsOf(options, { method: options.method, inits, record }, { method }, earlier?.settings);
+  if (inits && inits.length > 1 && inits.length !== settings.chains) {
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `inits has ${inits.length} records for ${settings.chains} chains. Give one for all, or one for each.`,
+    );
+  }
+  return { settings, earlier };
 }
 
-export function gibbsEngine(model: unknown, data: unknown, settings: Settings, source?: () => number): Engine {
+export function gibbsEngine(
+  model: unknown,
+  data: unknown,
+  settings: Settings,
+  pulse: Pulse,
+  source?: () => number,
+): Engine {
   if (!isModel(model))
     throw new MillinerError(
       "INVALID_MODEL",
       `gibbs needs what model((m, data) => { ... }) returns, not ${show(model)}.`,
     );
-  const compiled = new CompiledModel(
-    jointOf((m) => model.build(m, data)),
-    settings.method !== "gars",
+  const compiled = new CompiledModel((m) => model.build(m, data), settings.method === "gars" ? "gars" : "auto", pulse);
+  const { joint, updates } = compiled;
+  const methods = new Map(updates.flatMap(({ parameters, method }) => parameters.map(({ name }) => [name, method])));
+  const columns = recordedColumns(
+    joint.outputs.map(({ name }) => name),
+    settings.record,
   );
-  const methods = new Map(compiled.singles.map(({ parameter, variable }) => [parameter.name, variable.method]));
-  const { outputs } = compiled.joint;
+  const outputs = columns.map((column) => joint.outputs[column]);
+  const starts = (settings.inits ?? [{}]).map((inits) => startsOf(joint, inits));
+  const streams = streamsOf(settings.seed, source);
   return {
     names: outputs.map(({ name }) => name),
     plan: outputs.map(({ name, predictive }) => methods.get(name) ?? (predictive ? "predictive" : "derived")),
-    chain: (index, state) => {
-      const chain = new GibbsChain(compiled, streamsOf(settings.seed, source), index);
-      return state ? chain.restore(state) : chain;
-    },
+    chain: (index) => new GibbsChain(compiled, streams, index, columns, starts[index] ?? starts[0]),
   };
 }
 
 /**
- * Runs Gibbs chains, in which every update is an exact draw from its conditional.
+ * Runs Gibbs chains, whose updates are exact draws where those are cheap and slice updates elsewhere. `fit.plan` says which.
  *
  * @example
  * ```ts
@@ -61,5 +87,7 @@ export function gibbsEngine(model: unknown, data: unknown, settings: Settings, s
  */
 export function gibbs<Data>(model: Model<Data>, data?: Data, options: GibbsOptions = {}): Fit {
   const { settings, earlier } = prepareGibbs(options);
-  return new ChainFit(runHere(gibbsEngine(model, data, settings, options.random), settings, options, earlier));
+  return new ChainFit(
+    runHere((pulse) => gibbsEngine(model, data, settings, pulse, options.random), settings, options, earlier),
+  );
 }

@@ -5,6 +5,7 @@ export { PathFit } from "./learn/fit.ts";
 export { learnEngine, prepareLearn } from "./learn/learn.ts";
 export { isModel } from "./model/model.ts";
 export * from "./public.ts";
+export type { Engine } from "./run/engine.ts";
 export { ChainFit } from "./run/fit.ts";
 export { type Run, runChains, sweepsLeft } from "./run/run.ts";
 export type { Settings } from "./run/settings.ts";

@@ -4,6 +4,6 @@ export { type GibbsOptions, gibbs } from "./gibbs.ts";
 export { type LearnedFit, restoreFit } from "./learn/fit.ts";
 export { type LearnOptions, learn } from "./learn/learn.ts";
 export { type Model, type ModelBuilder, model } from "./model/model.ts";
+export type { Inits } from "./model/names.ts";
 export type { Fit } from "./run/fit.ts";
-export type { SavedFit } from "./run/saved.ts";
-export type { ChainOptions } from "./run/settings.ts";
+export type { ChainOptions, SavedFit } from "./run/settings.ts";

@@ -1,8 +1,10 @@
 // Bounds are formulas too: these rules turn a formula into formulas for its least and greatest value, which are then
 // compiled like any other. Where a rule meets an overflow or leaves a function's domain, its result is NaN.
+
 import { constant, type Expr, type Operand, same } from "../expression/expr.ts";
 import { logAddExp, max, min, mul, select, wall } from "../expression/functions.ts";
-import { type Combinator, type Facts, factsOf, operationOf } from "../expression/operations.ts";
+import { identitiesOf } from "../expression/identities.ts";
+import { type Combinator, type Facts, factsOf } from "../expression/operations.ts";
 import { memoized, withArgs } from "../expression/walk.ts";
 
 export interface Interval {
@@ -20,7 +22,7 @@ export function valueAt(node: Expr, z: Expr): Expr {
 }
 
 export function slopeAt(node: Expr, z: Expr): Expr {
-  return mul(1, operationOf(node).partials(valueAt(node, z), z, ...node.args.slice(1))[0]);
+  return mul(1, identitiesOf(node).partials(valueAt(node, z), z, ...node.args.slice(1))[0]);
 }
 
 /** `k` times one of two values, chosen by the sign of `k`. It is 0 for `k = 0` even if they are infinite. */

@@ -1,8 +1,10 @@
-// The careful path: slower than a kernel, but it proves tails and poles, and is not misled by overflow.
+// The careful path: slower than a routine, but it proves tails and poles, and is not misled by overflow.
+
 import { Tape } from "../compile/interpreter.ts";
 import { derivative } from "../expression/derivative.ts";
 import { apply, type Expr, symbol, toExpr } from "../expression/expr.ts";
 import { pow } from "../expression/functions.ts";
+import { identitiesOf } from "../expression/identities.ts";
 import { type Combinator, type Facts, factsOf, type OperationName, operationOf } from "../expression/operations.ts";
 import { functionRange } from "../expression/range.ts";
 import { type Dependence, dependsOn, evaluator, nodesOf } from "../expression/walk.ts";
@@ -27,7 +29,7 @@ function slopeOf(node: Expr): (z: number, k: number) => number {
   return cached(slopeTapes, node, () => {
     const [z, k] = [symbol("z"), node.args[1]?.op === "constant" ? node.args[1] : symbol("k")];
     const slope = toExpr(
-      operationOf(node).partials(apply(node.op as OperationName, ...[z, k].slice(0, node.args.length)), z, k)[0],
+      identitiesOf(node).partials(apply(node.op as OperationName, ...[z, k].slice(0, node.args.length)), z, k)[0],
     );
     const tape = new Tape([slope]);
     return (zValue, kValue) => {
@@ -42,7 +44,7 @@ function slopeOf(node: Expr): (z: number, k: number) => number {
 /** Bounds the formulas of one potential. */
 export class Prover {
   /** Set when some function's argument may leave its domain, so that the formula may be NaN in places. */
-  inDoubt = false;
+  mayBeUndefined = false;
   private readonly variable: Expr;
   private readonly varies: Dependence;
   private readonly isBoxed: Dependence;
@@ -66,6 +68,11 @@ export class Prover {
     this.stretch = stretch;
     this.rangeOf = rangeOf;
     return this.growth(formula);
+  }
+
+  /** How many nodes the last call of `bound` visited. */
+  get nodesBounded(): number {
+    return this.known.size;
   }
 
   private growth(node: Expr): Growth {
@@ -98,7 +105,7 @@ export class Prover {
   }
 
   private undefinedHere(): Growth {
-    this.inDoubt = true;
+    this.mayBeUndefined = true;
     return exactly(Number.NaN);
   }
 
@@ -111,7 +118,7 @@ export class Prover {
     if (sign !== 0 && logBelow.start > -Infinity) return this.growth(node.args[sign < 0 ? 2 : 3]);
     const [then, otherwise] = [this.growth(node.args[2]), this.growth(node.args[3])];
     if (!Number.isNaN(then.low) && !Number.isNaN(otherwise.low)) return this.rules.hull(then, otherwise);
-    this.inDoubt = true;
+    this.mayBeUndefined = true;
     return Number.isNaN(then.low) ? otherwise : then;
   }
 
@@ -150,7 +157,7 @@ export class Prover {
     const operation = operationOf(node);
     const from = facts.from ?? -Infinity;
     if (z.high < from) return this.undefinedHere();
-    if (z.low < from) this.inDoubt = true;
+    if (z.low < from) this.mayBeUndefined = true;
     const at = (value: number): number => operation.value(value, k, 0, 0);
     const [low, high] = functionRange(facts, at, z.low, z.high);
     const lines: Partial<Growth> =
@@ -169,16 +176,19 @@ export class Prover {
     const pairs = cached(
       rewrites,
       node,
-      () => operation.brackets?.(node.args[0], node.args[1]).map((pair) => pair.map(toExpr)) ?? [],
+      () =>
+        identitiesOf(node)
+          .brackets?.(node.args[0], node.args[1])
+          .map((pair) => pair.map(toExpr)) ?? [],
     );
-    const { inDoubt } = this;
+    const { mayBeUndefined } = this;
     for (const pair of pairs) {
       const [floor, ceiling] = pair
         .map((formula) => this.growth(formula))
         .map((g) => (Number.isNaN(g.low) ? ANYTHING : g));
       found = rules.between(found, floor, ceiling);
     }
-    this.inDoubt = inDoubt;
+    this.mayBeUndefined = mayBeUndefined;
     return found;
   }
 
@@ -253,11 +263,11 @@ export class Prover {
     const isContinuous = (): boolean => nodesOf([node]).every((each) => each.op !== "select" && each.op !== "wall");
     const slope = cached(this.slopes, node, () => (isContinuous() ? derivative(node, variable) : undefined));
     if (!slope) return found;
-    const { inDoubt } = this;
+    const { mayBeUndefined } = this;
     this.integrations++;
     const rate = this.growth(slope);
     this.integrations--;
-    this.inDoubt = inDoubt;
+    this.mayBeUndefined = mayBeUndefined;
     if (rate.sign === 0 || !(rate.logAbove.slope < 0) || Number.isNaN(rate.low)) return found;
     const integral = (line: Line): Line => plus(line, flat(line.slope < 0 ? -Math.log(-line.slope) : Number.NaN));
     const other = rules.complete({

@@ -1,8 +1,10 @@
 // Bounds a formula by lines along a ray, with rules simple enough to compile. Where they fail, the prover is asked.
+
 import { derivative } from "../expression/derivative.ts";
 import { constant, type Expr, isConstant } from "../expression/expr.ts";
 import { abs, exp, log, log1p, logAddExp, max, min, select } from "../expression/functions.ts";
-import { type Facts, factsOf, operationOf } from "../expression/operations.ts";
+import { identitiesOf } from "../expression/identities.ts";
+import { type Facts, factsOf } from "../expression/operations.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { memoized, substitute } from "../expression/walk.ts";
 import { branch, clamp, type Interval, intervals, isPoint, point, slopeAt, timesBySign, valueAt } from "./intervals.ts";
@@ -146,7 +148,7 @@ export function rayBounds(scope: Scope, a: Expr, b: Expr, direction: 1 | -1): Ra
       default: {
         const facts = factsOf(node);
         const found = facts && facts.curvature !== "mixed" ? curved(node, facts, of(p), range(p), range(node)) : plain;
-        const { ceiling } = operationOf(node);
+        const { ceiling } = identitiesOf(node);
         if (ceiling) {
           const { above } = of(simplifier.simplify(ceiling(p, q)));
           return { below: found.below, above: pair((i) => select(found.above[0], Infinity, found.above[i], above[i])) };

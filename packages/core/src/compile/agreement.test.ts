@@ -8,11 +8,11 @@ import { evaluator, memoized, nodesOf, withArgs } from "../expression/walk.ts";
 import { Random } from "../random/random.ts";
 import { formulaOf } from "./arbitrary.test-support.ts";
 import { type BackEnd, compileBatch } from "./batch.ts";
-import { compileKernelWithSimd } from "./batch-kernel.ts";
-import { compileKernel } from "./compile.ts";
-import { interpretGather, interpretKernel } from "./interpreter.ts";
-import { generateGather, generateKernel } from "./javascript.ts";
-import { type GatherProgram, type Kernel, NO_ROWS, type Program } from "./program.ts";
+import { compileRoutineWithSimd } from "./batch-routine.ts";
+import { compileRoutine } from "./compile.ts";
+import { interpretGather, interpretRoutine } from "./interpreter.ts";
+import { generateGather, generateRoutine } from "./javascript.ts";
+import { type GatherProgram, NO_ROWS, type Program, type Routine } from "./program.ts";
 
 const leaves = ["a", "x", "y"].map((name) => symbol(name));
 const [a, x, y] = leaves;
@@ -66,15 +66,15 @@ function total(count: number, term: (i: number) => number): number {
   return Array.from({ length: count }, (_, i) => term(i)).reduce((p, q) => p + q, 0);
 }
 
-/** Records after a run of the kernel and of the interpreter. The first and last records are left out of the run. */
+/** Records after a run of the routine and of the interpreter. The first and last records are left out of the run. */
 function runBoth(
-  kernel: Kernel,
+  routine: Routine,
   program: Program,
   data: Float64Array,
   rows: Int32Array,
   records: Float64Array,
 ): Float64Array[] {
-  return [kernel, interpretKernel(program)].map((run): Float64Array => {
+  return [routine, interpretRoutine(program)].map((run): Float64Array => {
     const copy = records.slice();
     run(data, rows, copy, program.stride, copy.length - program.stride);
     return copy;
@@ -103,8 +103,8 @@ describe.each<BackEnd>(["wasm", "javascript"])("a batch on %s", (backEnd) => {
 });
 
 describe.each([
-  ["generateKernel", generateKernel],
-  ["compileKernelWithSimd", compileKernelWithSimd],
+  ["generateRoutine", generateRoutine],
+  ["compileRoutineWithSimd", compileRoutineWithSimd],
 ])("%s", (_, compile) => {
   // These terms make f64x2 worth its while, whatever else a program holds.
   const heavy = (z: Expr): Expr =>
@@ -179,13 +179,13 @@ describe.each([
   });
 });
 
-describe("compileKernelWithSimd", () => {
+describe("compileRoutineWithSimd", () => {
   it("leaves a batch's arrays alone, and sums a long loop in its own order", () => {
     const batch = compileBatch({ scalars: [a], columns: [x], outputs: [x], sums: [x] });
     const arrays = [batch.scalars, batch.columns[0], batch.outputs[0], batch.sums].map((array) => array.fill(7));
     const loops = [{ columns: [y], sums: [{ total: s, body: softplus(a.add(y)) }] }];
     const program: Program = { scalars: [a], loops, stride: 1, inputs: [], outputs: [[0, s]] };
-    const [vector, plain] = [compileKernelWithSimd, compileKernel].map((compile) => {
+    const [vector, plain] = [compileRoutineWithSimd, compileRoutine].map((compile) => {
       const record = new Float64Array(1);
       compile(program)(new Float64Array(1001), Int32Array.of(1, 1001), record, 0, 1);
       return Math.abs(record[0] - 1000 * Math.LN2);

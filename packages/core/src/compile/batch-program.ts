@@ -22,7 +22,7 @@ export type BackEnd = "wasm" | "javascript" | "interpreter";
  *
  * On every back end, column `k` of every batch is the same array, and so is output `k`. So a second batch can read the
  * columns that were filled for a first. Filling any batch may overwrite the scalars and columns of the others, and
- * running it may overwrite their outputs and sums. Record kernels disturb none of these.
+ * running it may overwrite their outputs and sums. Record routines disturb none of these.
  */
 export interface Batch {
   readonly backEnd: BackEnd;
@@ -38,4 +38,4 @@ export interface Batch {
 /** The arrays that a back end works on. Its `columns` end with the uniforms. */
 export type BatchArrays = Pick<Batch, "scalars" | "columns" | "outputs" | "sums">;
 
-export type Run = (count: number) => void;
+export type RunBatch = (count: number) => void;

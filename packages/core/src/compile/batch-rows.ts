@@ -2,11 +2,11 @@ import type { Expr } from "../expression/expr.ts";
 import { symbolsOf } from "../expression/walk.ts";
 import { savingOf } from "./batch-saving.ts";
 import { placesOf, slotsOf } from "./batch-wasm.ts";
-import { compileKernel } from "./compile.ts";
-import type { Kernel, Loop, Program, Slot } from "./program.ts";
+import { compileRoutine } from "./compile.ts";
+import type { Loop, Program, Routine, Slot } from "./program.ts";
 import type { Place } from "./wasm/flow.ts";
 import { compileVectors } from "./wasm/module.ts";
-import { BATCH, KERNEL_COLUMNS, KERNEL_SCALARS, KERNEL_SUMS, numbersOf, scratch } from "./wasm/scratch.ts";
+import { BATCH, numbersOf, ROUTINE_COLUMNS, ROUTINE_SCALARS, ROUTINE_SUMS, scratch } from "./wasm/scratch.ts";
 
 /** Nanoseconds: to set up one loop for one record, and to copy one number of a row. */
 const [SETUP_COST, COPY_COST] = [130, 0.25];
@@ -31,21 +31,21 @@ function vectorizeLoop(program: Program, { columns, sums }: Loop, width: number,
   const reads = Int32Array.from(program.scalars.flatMap((scalar, i) => (used.has(scalar) ? [i] : [])));
   const inputs = program.inputs.length;
   const fixed: Expr[] = [...program.inputs.map(([, input]) => input), ...Array.from(reads, (i) => program.scalars[i])];
-  const fits = fixed.length <= KERNEL_SCALARS.length && columns.length <= KERNEL_COLUMNS.length;
-  if (!fits || sums.length > KERNEL_SUMS.length) return undefined;
-  const symbols = new Map<Expr, Place>(placesOf(KERNEL_SCALARS, fixed, 0));
+  const fits = fixed.length <= ROUTINE_SCALARS.length && columns.length <= ROUTINE_COLUMNS.length;
+  if (!fits || sums.length > ROUTINE_SUMS.length) return undefined;
+  const symbols = new Map<Expr, Place>(placesOf(ROUTINE_SCALARS, fixed, 0));
   const stride = 8 * columns.length;
-  for (const [j, column] of columns.entries()) symbols.set(column, { address: KERNEL_COLUMNS.start + 8 * j, stride });
-  const run = compileVectors({ symbols, outputs: [], sums: slotsOf(KERNEL_SUMS, bodies) });
+  for (const [j, column] of columns.entries()) symbols.set(column, { address: ROUTINE_COLUMNS.start + 8 * j, stride });
+  const run = compileVectors({ symbols, outputs: [], sums: slotsOf(ROUTINE_SUMS, bodies) });
   if (!run) return undefined;
-  const [scalars, totals] = [numbersOf(KERNEL_SCALARS, fixed.length), numbersOf(KERNEL_SUMS, sums.length)];
+  const [scalars, totals] = [numbersOf(ROUTINE_SCALARS, fixed.length), numbersOf(ROUTINE_SUMS, sums.length)];
   const { doubles } = scratch();
   const chunk = BATCH * columns.length;
   return (data, first, end, work, to) => {
     for (let i = 0; i < reads.length; i++) scalars[inputs + i] = data[reads[i]];
     for (let start = first; start < end; start += chunk) {
       const stop = Math.min(start + chunk, end);
-      doubles.set(data.subarray(start, stop), KERNEL_COLUMNS.start / 8);
+      doubles.set(data.subarray(start, stop), ROUTINE_COLUMNS.start / 8);
       for (let at = 0; at < to; at += width) {
         for (let i = 0; i < inputs; i++) scalars[i] = work[at + i];
         run((stop - start) / columns.length);
@@ -56,24 +56,24 @@ function vectorizeLoop(program: Program, { columns, sums }: Loop, width: number,
 }
 
 /**
- * A kernel that sums loop `k` with f64x2 if it spans at least `spans[k]` numbers. It works on records of its own,
+ * A routine that sums loop `k` with f64x2 if it spans at least `spans[k]` numbers. It works on records of its own,
  * which hold the inputs, then the totals, then the outputs.
  */
-export function vectorizeRows(program: Program, spans: readonly number[]): Kernel {
+export function vectorizeRows(program: Program, spans: readonly number[]): Routine {
   const { scalars, loops, stride, inputs, outputs } = program;
   const totals = loops.flatMap(({ sums }) => sums.map(({ total }) => total));
   const firstOutput = inputs.length + totals.length;
   const width = firstOutput + outputs.length;
   const slots = [...inputs.map(([, input]) => input), ...totals, ...outputs.map(([, output]) => output)];
   const part = (from: number, to: number): Slot[] => slots.slice(from, to).map((node, i) => [from + i, node]);
-  const finish = compileKernel({
+  const finish = compileRoutine({
     scalars,
     loops: [],
     stride: width,
     inputs: part(0, firstOutput),
     outputs: part(firstOutput, width),
   });
-  const sumShortLoops = compileKernel({
+  const sumShortLoops = compileRoutine({
     scalars,
     loops,
     stride: width,

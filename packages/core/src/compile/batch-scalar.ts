@@ -1,9 +1,9 @@
 import type { Expr } from "../expression/expr.ts";
-import type { BatchArrays, BatchProgram, Run } from "./batch-program.ts";
+import type { BatchArrays, BatchProgram, RunBatch } from "./batch-program.ts";
 import { Tape } from "./interpreter.ts";
 import { link, Writer } from "./javascript.ts";
 
-export function generateBatch(program: BatchProgram, arrays: BatchArrays): Run {
+export function generateBatch(program: BatchProgram, arrays: BatchArrays): RunBatch {
   const { scalars, columns, uniforms = [], outputs, sums = [] } = program;
   const [ONCE, ITEM] = [0, 1];
   const symbols = new Map<Expr, readonly [number, string]>();
@@ -11,7 +11,7 @@ export function generateBatch(program: BatchProgram, arrays: BatchArrays): Run {
   for (const [k, column] of [...columns, ...uniforms].entries()) symbols.set(column, [ITEM, `c${k}[i]`]);
   const roots = [...outputs, ...sums].map((root) => [ITEM, root] as const);
   const writer = new Writer(roots, symbols);
-  return link<(arrays: BatchArrays) => Run>(`function bind({ scalars, columns, outputs, sums }) {
+  return link<(arrays: BatchArrays) => RunBatch>(`function bind({ scalars, columns, outputs, sums }) {
     ${arrays.columns.map((_, k) => `const c${k} = columns[${k}];`).join(" ")}
     ${outputs.map((_, k) => `const o${k} = outputs[${k}];`).join(" ")}
     return function batch(count) {
@@ -27,7 +27,7 @@ export function generateBatch(program: BatchProgram, arrays: BatchArrays): Run {
   }`)(arrays);
 }
 
-export function interpretBatch(program: BatchProgram, { scalars, columns, outputs, sums }: BatchArrays): Run {
+export function interpretBatch(program: BatchProgram, { scalars, columns, outputs, sums }: BatchArrays): RunBatch {
   const tape = new Tape([...program.outputs, ...(program.sums ?? [])]);
   const placesOf = (nodes: readonly Expr[] = []): number[] => nodes.map((node) => tape.placeOf(node));
   const scalarPlaces = placesOf(program.scalars);

@@ -1,5 +1,5 @@
 import type { Expr } from "../expression/expr.ts";
-import type { BatchProgram, Run } from "./batch-program.ts";
+import type { BatchProgram, RunBatch } from "./batch-program.ts";
 import type { Place } from "./wasm/flow.ts";
 import { compileVectors } from "./wasm/module.ts";
 import { addressOf, COLUMNS, OUTPUTS, type Region, SCALARS, SUMS, UNIFORMS } from "./wasm/scratch.ts";
@@ -14,7 +14,13 @@ export function placesOf(region: Region, symbols: readonly Expr[], stride: numbe
 }
 
 /** Nothing if the program is too wide for the scratch memory, or WebAssembly cannot run it. */
-export function vectorizeBatch({ scalars, columns, uniforms = [], outputs, sums = [] }: BatchProgram): Run | undefined {
+export function vectorizeBatch({
+  scalars,
+  columns,
+  uniforms = [],
+  outputs,
+  sums = [],
+}: BatchProgram): RunBatch | undefined {
   const needs: [Region, readonly Expr[]][] = [
     [SCALARS, scalars],
     [COLUMNS, columns],

@@ -1,5 +1,5 @@
 import type { Random } from "../random/random.ts";
-import type { BackEnd, Batch, BatchArrays, BatchProgram, Run } from "./batch-program.ts";
+import type { BackEnd, Batch, BatchArrays, BatchProgram, RunBatch } from "./batch-program.ts";
 import { generateBatch, interpretBatch } from "./batch-scalar.ts";
 import { fillFromLanes, fillFromSource, generatorState, seedLanes } from "./batch-uniforms.ts";
 import { vectorizeBatch } from "./batch-wasm.ts";
@@ -10,10 +10,10 @@ import { uniformFiller } from "./wasm/uniforms.ts";
 export type { BackEnd, Batch, BatchProgram };
 export { BATCH };
 
-function choose(program: BatchProgram, arrays: BatchArrays, best: BackEnd): [BackEnd, Run] {
+function choose(program: BatchProgram, arrays: BatchArrays, best: BackEnd): [BackEnd, RunBatch] {
   const vectorized = best === "wasm" ? vectorizeBatch(program) : undefined;
   if (vectorized) return ["wasm", vectorized];
-  const interpret = (): [BackEnd, Run] => ["interpreter", interpretBatch(program, arrays)];
+  const interpret = (): [BackEnd, RunBatch] => ["interpreter", interpretBatch(program, arrays)];
   if (best === "interpreter") return interpret();
   return generateOr(() => ["javascript", generateBatch(program, arrays)], interpret);
 }

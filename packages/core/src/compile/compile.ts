@@ -1,7 +1,7 @@
 import type { Expr } from "../expression/expr.ts";
-import { interpretGather, interpretKernel } from "./interpreter.ts";
-import { generateGather, generateKernel } from "./javascript.ts";
-import { type Gather, type GatherProgram, type Kernel, NO_ROWS, type Program } from "./program.ts";
+import { interpretGather, interpretRoutine } from "./interpreter.ts";
+import { generateGather, generateRoutine } from "./javascript.ts";
+import { type Gather, type GatherProgram, NO_ROWS, type Program, type Routine } from "./program.ts";
 
 /** A Content-Security-Policy, or Node's --disallow-code-generation-from-strings, raises an EvalError. */
 export function generateOr<T>(generate: () => T, interpret: () => T): T {
@@ -13,10 +13,10 @@ export function generateOr<T>(generate: () => T, interpret: () => T): T {
   }
 }
 
-export function compileKernel(program: Program): Kernel {
+export function compileRoutine(program: Program): Routine {
   return generateOr(
-    () => generateKernel(program),
-    () => interpretKernel(program),
+    () => generateRoutine(program),
+    () => interpretRoutine(program),
   );
 }
 
@@ -32,6 +32,6 @@ export type Evaluate = (values: Float64Array, results: Float64Array) => void;
 
 export function compileFormulas(symbols: readonly Expr[], formulas: readonly Expr[]): Evaluate {
   const outputs = formulas.map((formula, i) => [i, formula] as const);
-  const kernel = compileKernel({ scalars: symbols, loops: [], stride: 1, inputs: [], outputs });
-  return (values, results) => kernel(values, NO_ROWS, results, 0, 1);
+  const routine = compileRoutine({ scalars: symbols, loops: [], stride: 1, inputs: [], outputs });
+  return (values, results) => routine(values, NO_ROWS, results, 0, 1);
 }

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { symbol } from "../expression/expr.ts";
 import { exp, sum } from "../expression/functions.ts";
 import { type BackEnd, compileBatch } from "./batch.ts";
-import { compileKernelWithSimd } from "./batch-kernel.ts";
+import { compileRoutineWithSimd } from "./batch-routine.ts";
 import { allocate, instantiate } from "./wasm/engine.ts";
 import { scratch } from "./wasm/scratch.ts";
 
@@ -31,9 +31,9 @@ function backEndOf(terms: number): BackEnd {
   batch.columns[0][0] = 0;
   batch.run(1);
   const loops = [{ columns: [x], sums: [{ total, body }] }];
-  const kernel = compileKernelWithSimd({ scalars: [], loops, stride: 1, inputs: [], outputs: [[0, total]] });
+  const routine = compileRoutineWithSimd({ scalars: [], loops, stride: 1, inputs: [], outputs: [[0, total]] });
   const record = new Float64Array(1);
-  kernel(new Float64Array(200), Int32Array.of(0, 200), record, 0, 1);
+  routine(new Float64Array(200), Int32Array.of(0, 200), record, 0, 1);
   expect([batch.outputs[0][0], record[0]]).toEqual([terms, 200 * terms]);
   return batch.backEnd;
 }

@@ -1,7 +1,7 @@
 import type { Expr } from "../expression/expr.ts";
 import { type Operation, operationOf } from "../expression/operations.ts";
 import { nodesOf } from "../expression/walk.ts";
-import type { Gather, GatherProgram, Kernel, Program } from "./program.ts";
+import type { Gather, GatherProgram, Program, Routine } from "./program.ts";
 
 /** Evaluates formulas node by node. It is the reference for the other back ends, and runs where they may not. */
 export class Tape {
@@ -21,7 +21,8 @@ export class Tape {
       this.registers[place] = node.value;
       if (node.args.length === 0) continue;
       this.functions.push(operationOf(node).value);
-      operands.push(place, ...[0, 1, 2, 3].map((i) => this.placeOf(node.args[i] ?? node)));
+      operands.push(place);
+      for (let i = 0; i < 4; i++) operands.push(i < node.args.length ? this.placeOf(node.args[i]) : place);
     }
     this.operands = Int32Array.from(operands);
   }
@@ -38,7 +39,7 @@ export class Tape {
   }
 }
 
-export function interpretKernel({ scalars, loops, stride, inputs, outputs }: Program): Kernel {
+export function interpretRoutine({ scalars, loops, stride, inputs, outputs }: Program): Routine {
   const last = new Tape(outputs.map(([, output]) => output));
   const tapes = loops.map(({ sums }) => new Tape(sums.map(({ body }) => body)));
   const all = [...tapes, last];
@@ -66,8 +67,8 @@ export function interpretGather({ shared = [], inputs, assigned, added }: Gather
   const tape = new Tape([...assigned, ...added].map(([, output]) => output));
   const places = inputs.map((input) => tape.placeOf(input));
   return (values, table, from, to, data) => {
-    for (let j = 0; j < shared.length; j++) tape.registers[tape.placeOf(shared[j])] = values[table[from + j]];
-    for (let at = from + shared.length; at < to; at += inputs.length + 1) {
+    for (let j = 0; j < shared.length; j++) tape.registers[tape.placeOf(shared[j])] = values[table[j]];
+    for (let at = from; at < to; at += inputs.length + 1) {
       for (let j = 0; j < places.length; j++) tape.registers[places[j]] = values[table[at + j + 1]];
       tape.run();
       for (const [i, output] of assigned) data[table[at] + i] = tape.registers[tape.placeOf(output)];

@@ -2,7 +2,7 @@ import type { Expr } from "../expression/expr.ts";
 import { ExprMap } from "../expression/map.ts";
 import { OPERATIONS, type OperationName, operationOf } from "../expression/operations.ts";
 import { nodesOf } from "../expression/walk.ts";
-import type { Gather, GatherProgram, Kernel, Program } from "./program.ts";
+import type { Gather, GatherProgram, Program, Routine } from "./program.ts";
 
 /** Longer expressions get a name, which keeps the parser's recursion shallow. */
 const LONGEST_INLINE = 600;
@@ -101,7 +101,7 @@ export function link<T>(source: string): T {
   return new Function(...names, `"use strict"; return ${source};`)(...names.map((name) => OPERATIONS[name].value));
 }
 
-export function generateKernel({ scalars, loops, stride, inputs, outputs }: Program): Kernel {
+export function generateRoutine({ scalars, loops, stride, inputs, outputs }: Program): Routine {
   const [RECORD, FIRST_LOOP, LAST] = [1, 2, 2 + loops.length];
   const symbols = new Map<Expr, Slotted<string>>();
   for (const [i, scalar] of scalars.entries()) symbols.set(scalar, [0, `data[${i}]`]);
@@ -123,7 +123,7 @@ export function generateKernel({ scalars, loops, stride, inputs, outputs }: Prog
         ${sums.map(({ body }, j) => `s${k}_${j} += ${writer.text(body)};`).join("\n")}
       }`,
   );
-  return link(`function kernel(data, rows, records, from, to) {
+  return link(`function routine(data, rows, records, from, to) {
     ${writer.statements(0)}
     for (let at = from; at < to; at += ${stride}) {
       ${writer.statements(RECORD)}
@@ -136,7 +136,7 @@ export function generateKernel({ scalars, loops, stride, inputs, outputs }: Prog
 
 export function generateGather({ shared = [], inputs, assigned, added }: GatherProgram): Gather {
   const symbols = new Map<Expr, Slotted<string>>();
-  for (const [j, input] of shared.entries()) symbols.set(input, [0, `values[table[from + ${j}]]`]);
+  for (const [j, input] of shared.entries()) symbols.set(input, [0, `values[table[${j}]]`]);
   for (const [j, input] of inputs.entries()) symbols.set(input, [1, `values[table[at + ${j + 1}]]`]);
   const writer = new Writer(
     [...assigned, ...added].map(([, output]) => [1, output]),
@@ -144,7 +144,7 @@ export function generateGather({ shared = [], inputs, assigned, added }: GatherP
   );
   return link(`function gather(values, table, from, to, data) {
     ${writer.statements(0)}
-    for (let at = from + ${shared.length}; at < to; at += ${inputs.length + 1}) {
+    for (let at = from; at < to; at += ${inputs.length + 1}) {
       const place = table[at];
       ${writer.statements(1)}
       ${assigned.map(([offset, output]) => `data[place + ${offset}] = ${writer.text(output)};`).join("\n")}

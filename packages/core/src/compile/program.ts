@@ -23,14 +23,14 @@ export interface Program {
 }
 
 /** Runs a program on the records that start at `records[from]`, up to `records[to]`. */
-export type Kernel = (data: Float64Array, rows: Int32Array, records: Float64Array, from: number, to: number) => void;
+export type Routine = (data: Float64Array, rows: Int32Array, records: Float64Array, from: number, to: number) => void;
 
 /**
  * Formulas to evaluate on scattered values. Each row of a table holds a destination, and then the address of each
  * input. Results go to `data[destination + offset]`.
  */
 export interface GatherProgram {
-  /** Inputs that are the same for all rows. Their addresses come once, before the rows. */
+  /** Inputs that are the same for all rows. Their addresses come once, at the very start of the table. */
   readonly shared?: readonly Expr[];
   readonly inputs: readonly Expr[];
   readonly assigned: readonly Slot[];

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { fromChart } from "../adapt/coordinate.ts";
 import { formulaOf } from "../compile/arbitrary.test-support.ts";
 import { compileFormulas } from "../compile/compile.ts";
 import { NO_ROWS } from "../compile/program.ts";
@@ -12,7 +13,6 @@ import { symbol } from "../expression/expr.ts";
 import { evaluator, nodesOf } from "../expression/walk.ts";
 import { boundPieces } from "./bound.ts";
 import { prove } from "./careful.ts";
-import { fromChart } from "./chart.ts";
 import { Density } from "./density.ts";
 import { directPotential } from "./direct.ts";
 

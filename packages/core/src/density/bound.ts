@@ -1,4 +1,4 @@
-// Gives pieces their exponential hats and squeezes. Kernels do the work, and the prover is asked where they fail.
+// Gives pieces their exponential hats and squeezes. Routines do the work, and the prover is asked where they fail.
 import { HUGE, type Line } from "../bounds/growth.ts";
 import type { Stretch } from "../bounds/prover.ts";
 import { A, B, BOXES, CHART, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST, STEP, TOP, TRIES } from "../envelope/piece.ts";
@@ -7,6 +7,8 @@ import { type BoxRanges, type Proof, prove } from "./careful.ts";
 import type { Density } from "./density.ts";
 import { nanDensity } from "./explain.ts";
 
+/** Two ends and a tangent. */
+const EVALUATIONS_PER_PIECE = 3;
 /** A tail is moved outward this many times before the prover is asked, because its start may just be too near. */
 const QUICK_TRIES = 2;
 /** In a log chart, a few more steps from here would overflow, and leave every piece to the prover. */
@@ -19,6 +21,7 @@ export function boxRangesOf(p: Float64Array, at: number): BoxRanges {
 /** Bounds the pieces from `p[from]` up to `p[to]`. A piece that cannot be bounded as it is gets a TOP of -Infinity. */
 export function boundPieces(density: Density, p: Float64Array, from: number, to: number, withSqueeze = true): void {
   const stride = BOXES + 2 * density.potential.form.boxes.length;
+  density.budget.spend(EVALUATIONS_PER_PIECE * density.size * Math.ceil((to - from) / stride));
   for (let at = from; at < to; ) {
     if (isRay(p, at, withSqueeze)) {
       boundRay(density, p, at);
@@ -51,22 +54,22 @@ function setRay(density: Density, p: Float64Array, at: number, start: number, sl
   return isBounded;
 }
 
-function kernelRay(density: Density, p: Float64Array, at: number): boolean {
+function routineRay(density: Density, p: Float64Array, at: number): boolean {
   density.potential.charts[p[at + CHART]].ray(p[at + STEP])(density.data, density.rows, p, at, at + 1);
   return setRay(density, p, at, p[at + LOW_A], p[at + LOW_B]);
 }
 
 function boundRay(density: Density, p: Float64Array, at: number): void {
-  if (kernelRay(density, p, at)) return;
+  if (routineRay(density, p, at)) return;
   if (p[at + B] - p[at + A] < Infinity) boundPieces(density, p, at, at + 1);
-  else if (p[at + TRIES] >= QUICK_TRIES && !inOtherChart(density, p, at, kernelRay)) {
+  else if (p[at + TRIES] >= QUICK_TRIES && !inOtherChart(density, p, at, routineRay)) {
     const isFarOut = p[at + CHART] !== 0 && Math.min(Math.abs(p[at + A]), Math.abs(p[at + B])) > FAR_LOG;
     if (p[at + TRIES] < triesBeforeProof(density) && !isFarOut) return;
     if (!proveRay(density, p, at)) inOtherChart(density, p, at, proveRay);
   }
 }
 
-/** The prover is slow on many rows, so there the kernels get more chances first. */
+/** The prover is slow on many rows, so there the routines get more chances first. */
 function triesBeforeProof({ data }: Density): number {
   return data.length > 16 ? 8 : 4;
 }
@@ -115,8 +118,8 @@ function holdsLess(level: number, lineA: number, lineB: number): boolean {
 }
 
 function settle(density: Density, p: Float64Array, at: number): void {
-  const isDoubtful = Number.isNaN(p[at + MOST]) || !(p[at + LEAST] > -Infinity);
-  if (isDoubtful) proveBounded(density, p, at);
+  const needsProof = Number.isNaN(p[at + MOST]) || !(p[at + LEAST] > -Infinity);
+  if (needsProof) proveBounded(density, p, at);
   const [lowA, lowB, least] = [p[at + LOW_A], p[at + LOW_B], p[at + LEAST]];
   if (Number.isFinite(lowA - lowB) && !holdsLess(least, lowA, lowB)) setHatLine(p, at, lowA, lowB, density.discrete);
   else setHat(p, at, 1, Number.isNaN(least) ? -Infinity : least, 0, density.discrete);
@@ -133,16 +136,16 @@ function proveBounded(density: Density, p: Float64Array, at: number): void {
   const [a, reach] = [p[at + A], p[at + B] - p[at + A]];
   const along = (stretch: Stretch): Proof => prove(density, p[at + CHART], stretch, boxRangesOf(p, at));
   const onPiece = along({ origin: a, direction: 1, reach });
-  if (onPiece.inDoubt || Number.isNaN(onPiece.growth.low)) probe(density, p, at, a + reach / 2);
+  if (onPiece.mayBeUndefined || Number.isNaN(onPiece.growth.low)) probe(density, p, at, a + reach / 2);
   // Beside a pole the formula may cancel to 0, and only its growth along the ray to the pole is left to go by.
   const byRay = onPiece.growth.low === -Infinity && p[at + CHART] !== 0;
-  const { growth, inDoubt } = byRay ? along({ origin: p[at + B], direction: -1, reach: Infinity }) : onPiece;
+  const { growth, mayBeUndefined } = byRay ? along({ origin: p[at + B], direction: -1, reach: Infinity }) : onPiece;
   const ends = ({ start, slope }: Line): number[] =>
     byRay ? [start + slope * reach, start] : [start, start + slope * reach];
   [p[at + LOW_A], p[at + LOW_B]] = ends(growth.below);
-  [p[at + HIGH_A], p[at + HIGH_B]] = inDoubt ? [Infinity, Infinity] : ends(growth.above);
+  [p[at + HIGH_A], p[at + HIGH_B]] = mayBeUndefined ? [Infinity, Infinity] : ends(growth.above);
   p[at + LEAST] = growth.low;
-  p[at + MOST] = inDoubt ? Infinity : growth.high;
+  p[at + MOST] = mayBeUndefined ? Infinity : growth.high;
 }
 
 /** A piece that stays unbounded as it shrinks towards an end of its segment is moved to a chart for a pole there. */

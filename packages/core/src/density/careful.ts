@@ -1,12 +1,26 @@
 import { exactly, type Growth, GrowthRules, HUGE } from "../bounds/growth.ts";
 import type { Stretch } from "../bounds/prover.ts";
+import type { Budget } from "../budget.ts";
 import { type Expr, isConstant } from "../expression/expr.ts";
-import type { Density } from "./density.ts";
+import type { CompiledPotential } from "./potential.ts";
+
+/** Timed on the models of test/gibbs: the prover takes about 1 µs for a node, and a routine about 3 ns. */
+const WORK_PER_PROVED_NODE = 300;
+
+/** What proofs and messages need of a density. */
+export interface PotentialWithData {
+  readonly potential: CompiledPotential;
+  readonly data: Float64Array;
+  readonly rows: Int32Array;
+  readonly name: string;
+  readonly budget: Budget;
+  readonly hasProperPrior: () => boolean;
+}
 
 export interface Proof {
   readonly growth: Growth;
   /** The potential may be NaN or infinite somewhere, so the upper bounds are not to be used. */
-  readonly inDoubt: boolean;
+  readonly mayBeUndefined: boolean;
 }
 
 /** The range of boxed input `k`. */
@@ -14,7 +28,7 @@ export type BoxRanges = (k: number) => readonly [number, number];
 
 /** Calls `visit` for each row of each part, with a function that bounds any of the part's formulas on that row. */
 export function eachRow(
-  density: Density,
+  density: PotentialWithData,
   chart: number,
   stretch: Stretch,
   boxRanges: BoxRanges,
@@ -37,13 +51,12 @@ export function eachRow(
 }
 
 /** Bounds a whole potential with the prover. */
-export function prove(density: Density, chart: number, stretch: Stretch, boxRanges: BoxRanges): Proof {
+export function prove(density: PotentialWithData, chart: number, stretch: Stretch, boxRanges: BoxRanges): Proof {
   const { parts, prover } = density.potential.charts[chart];
   const rules = new GrowthRules(stretch.reach);
   let total = exactly(0);
   let [isClosed, mayBeClosed, isUndefined] = [false, false, false];
-  prover.inDoubt = false;
-  density.spend();
+  prover.mayBeUndefined = false;
   eachRow(density, chart, stretch, boxRanges, (k, bound) => {
     const wall = isConstant(parts[k].wall, 0) ? exactly(0) : bound(parts[k].wall);
     isClosed ||= wall.low > 0;
@@ -51,13 +64,14 @@ export function prove(density: Density, chart: number, stretch: Stretch, boxRang
     const growth = bound(parts[k].smooth);
     isUndefined ||= Number.isNaN(growth.low);
     total = rules.add(total, growth);
+    density.budget.spend(WORK_PER_PROVED_NODE * (prover.nodesBounded + 1));
   });
-  const inDoubt = prover.inDoubt || mayBeClosed;
-  return { growth: isClosed ? exactly(Infinity) : isUndefined ? exactly(Number.NaN) : total, inDoubt };
+  const mayBeUndefined = prover.mayBeUndefined || mayBeClosed;
+  return { growth: isClosed ? exactly(Infinity) : isUndefined ? exactly(Number.NaN) : total, mayBeUndefined };
 }
 
-/** The potential at a point where its kernel gave no finite number. It is NaN only if that is no artefact of overflow. */
-export function carefulValue(density: Density, chart: number, t: number, boxRanges: BoxRanges): number {
+/** The potential at a point where its routine gave no finite number. It is NaN only if that is no artefact of overflow. */
+export function carefulValue(density: PotentialWithData, chart: number, t: number, boxRanges: BoxRanges): number {
   const agreed = (low: number, high: number): number => {
     if (low >= HUGE * 1e-10) return Infinity;
     return low > -Infinity && high - low <= 1e-9 * (1 + Math.abs(low)) ? high : Number.NaN;

@@ -1,24 +1,9 @@
+import type { Chart } from "../adapt/coordinate.ts";
 import type { Expr } from "../expression/expr.ts";
 import { formula, type Linear } from "../expression/linear.ts";
 import { isSingularAtZero } from "../expression/operations.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, nodesOf } from "../expression/walk.ts";
-
-/** A coordinate `t` for `x`: `x = anchor + sign * exp(t)`, or `x = t` if the sign is 0. Power laws are straight in `t`. */
-export interface Chart {
-  readonly anchor: number;
-  readonly sign: number;
-}
-
-export const IDENTITY: Chart = { anchor: 0, sign: 0 };
-
-export function fromChart({ anchor, sign }: Chart, t: number): number {
-  return sign === 0 ? t : anchor + sign * Math.exp(t);
-}
-
-export function toChart({ anchor, sign }: Chart, x: number): number {
-  return sign === 0 ? x : Math.log(sign * (x - anchor));
-}
 
 function rootOf(form: Linear, x: Expr): number {
   const [first] = form.summands;

@@ -1,18 +1,18 @@
+import type { Chart } from "../adapt/coordinate.ts";
 import { type Interval, intervals } from "../bounds/intervals.ts";
 import { enclosures } from "../bounds/lines.ts";
 import { Prover } from "../bounds/prover.ts";
 import { rayBounds } from "../bounds/rays.ts";
 import { Scope } from "../bounds/scope.ts";
-import { compileKernelWithSimd } from "../compile/batch-kernel.ts";
-import type { Kernel, Loop, Slot } from "../compile/program.ts";
+import { compileRoutineWithSimd } from "../compile/batch-routine.ts";
+import type { Loop, Routine, Slot } from "../compile/program.ts";
 import { A, B, BOXES, HIGH_A, HIGH_B, LEAST, LOW_A, LOW_B, MOST } from "../envelope/piece.ts";
 import { roundingError } from "../expression/derivative.ts";
 import { type Expr, isConstant, symbol } from "../expression/expr.ts";
 import { exp, select, sum, UNDEFINED } from "../expression/functions.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, substitute } from "../expression/walk.ts";
-import type { Chart } from "./chart.ts";
-import type { Part, PotentialForm } from "./potential.ts";
+import type { Part, PotentialForm } from "./form.ts";
 
 /** A point is a record of `t`, the potential there, and the value of each boxed input. */
 export const POINT_T = 0;
@@ -25,7 +25,7 @@ const behind = (wall: Expr, value: Expr): Expr => select(0, wall, Infinity, valu
 /** An infinite lower bound may come from an overflow inside a log, so it is left to the prover. */
 const unlessOverflown = (bound: Expr): Expr => select(bound, Infinity, bound, UNDEFINED());
 
-/** A potential in one chart, Jacobian included. Each kernel is compiled when it is first needed. */
+/** A potential in one chart, Jacobian included. Each routine is compiled when it is first needed. */
 export class ChartedPotential implements Chart {
   readonly anchor: number;
   readonly sign: number;
@@ -33,12 +33,12 @@ export class ChartedPotential implements Chart {
   readonly parts: readonly Part[];
   readonly prover: Prover;
   private readonly form: PotentialForm;
-  private pointKernel: Kernel | undefined;
-  private errorKernel: Kernel | undefined;
-  private hatKernel: Kernel | undefined;
-  private fullKernel: Kernel | undefined;
-  private leftKernel: Kernel | undefined;
-  private rightKernel: Kernel | undefined;
+  private pointRoutine: Routine | undefined;
+  private errorRoutine: Routine | undefined;
+  private hatRoutine: Routine | undefined;
+  private fullRoutine: Routine | undefined;
+  private leftRoutine: Routine | undefined;
+  private rightRoutine: Routine | undefined;
 
   constructor(form: PotentialForm, { anchor, sign }: Chart) {
     this.form = form;
@@ -57,51 +57,51 @@ export class ChartedPotential implements Chart {
   }
 
   /** Evaluates points. */
-  get point(): Kernel {
-    this.pointKernel ??= this.pointwise(
+  get point(): Routine {
+    this.pointRoutine ??= this.pointwise(
       (part) => [part.smooth, part.wall],
       ([value, wall]) => behind(wall, value),
     );
-    return this.pointKernel;
+    return this.pointRoutine;
   }
 
   /** Writes, in place of a point's value, its rounding error in units of the machine epsilon. */
-  get error(): Kernel {
-    this.errorKernel ??= this.pointwise(
+  get error(): Routine {
+    this.errorRoutine ??= this.pointwise(
       (part) => [roundingError(part.smooth)],
       ([error]) => error,
     );
-    return this.errorKernel;
+    return this.errorRoutine;
   }
 
   /** Writes LOW_A and LOW_B of bounded pieces. */
-  get hat(): Kernel {
-    this.hatKernel ??= this.lines(false);
-    return this.hatKernel;
+  get hat(): Routine {
+    this.hatRoutine ??= this.lines(false);
+    return this.hatRoutine;
   }
 
   /** Writes all six bounds of bounded pieces. */
-  get full(): Kernel {
-    this.fullKernel ??= this.lines(true);
-    return this.fullKernel;
+  get full(): Routine {
+    this.fullRoutine ??= this.lines(true);
+    return this.fullRoutine;
   }
 
   /** Writes to LOW_A and LOW_B the start and the slope of a ray below the potential. */
-  ray(direction: number): Kernel {
+  ray(direction: number): Routine {
     if (direction > 0) {
-      this.rightKernel ??= this.rays(1);
-      return this.rightKernel;
+      this.rightRoutine ??= this.rays(1);
+      return this.rightRoutine;
     }
-    this.leftKernel ??= this.rays(-1);
-    return this.leftKernel;
+    this.leftRoutine ??= this.rays(-1);
+    return this.leftRoutine;
   }
 
-  private pointwise(of: (part: Part) => Expr[], result: (totals: Expr[]) => Expr): Kernel {
+  private pointwise(of: (part: Part) => Expr[], result: (totals: Expr[]) => Expr): Routine {
     const inputs: Slot[] = [[POINT_T, this.t], ...this.form.boxes.map((box, k): Slot => [POINT_BOXES + k, box])];
     return this.compile(POINT_BOXES + this.form.boxes.length, inputs, of, (totals) => [[POINT_VALUE, result(totals)]]);
   }
 
-  private lines(withSqueeze: boolean): Kernel {
+  private lines(withSqueeze: boolean): Routine {
     const { scope, a, b, inputs, range } = this.piece();
     const enclose = enclosures(scope, a, b);
     const of = ({ smooth, wall }: Part): Expr[] => {
@@ -121,7 +121,7 @@ export class ChartedPotential implements Chart {
     );
   }
 
-  private rays(direction: 1 | -1): Kernel {
+  private rays(direction: 1 | -1): Routine {
     const { scope, a, b, inputs } = this.piece();
     const { rays, range } = rayBounds(scope, a, b, direction);
     const of = ({ smooth, wall }: Part): Expr[] => [range(wall).min, ...rays(smooth).below];
@@ -144,13 +144,13 @@ export class ChartedPotential implements Chart {
     return { scope: new Scope(this.t, boxes), a: whole.min, b: whole.max, inputs, range };
   }
 
-  /** A kernel for formulas that add up over the parts and their rows. */
+  /** A routine for formulas that add up over the parts and their rows. */
   private compile(
     stride: number,
     inputs: Slot[],
     of: (part: Part) => Expr[],
     outputs: (totals: Expr[]) => Slot[],
-  ): Kernel {
+  ): Routine {
     const [head, ...rest] = this.parts.map(of);
     const addends = head.map((formula) => [formula]);
     const loops = rest.map((bodies, k): Loop => {
@@ -162,7 +162,7 @@ export class ChartedPotential implements Chart {
       });
       return { columns: this.parts[k + 1].columns, sums };
     });
-    return compileKernelWithSimd({
+    return compileRoutineWithSimd({
       scalars: this.form.scalars,
       loops,
       stride,

@@ -1,9 +1,16 @@
+import { fromChart, toChart } from "../adapt/coordinate.ts";
+import { NO_NUMBERS, roomy } from "../arrays/growing.ts";
+import { Budget } from "../budget.ts";
 import { MillinerError, show } from "../errors.ts";
+import type { PotentialWithData } from "./careful.ts";
 import { type BoxRanges, carefulValue } from "./careful.ts";
-import { fromChart, type Segment, segmentsOf, toChart } from "./chart.ts";
+import { type Segment, segmentsOf } from "./chart.ts";
 import { POINT_BOXES, POINT_T, POINT_VALUE } from "./charted.ts";
 import { nanDensity } from "./explain.ts";
 import type { CompiledPotential } from "./potential.ts";
+
+/** What a call of a routine, and the bookkeeping of a piece, add to the work of the formula itself. */
+const CALL_WORK = 20;
 
 export interface Domain {
   readonly low: number;
@@ -12,7 +19,7 @@ export interface Domain {
 }
 
 /** A potential together with the numbers that it reads. */
-export class Density implements Domain {
+export class Density implements Domain, PotentialWithData {
   readonly potential: CompiledPotential;
   low: number;
   high: number;
@@ -25,10 +32,15 @@ export class Density implements Domain {
   readonly rows: Int32Array;
   /** The point last evaluated. Boxed inputs are written here before `at` is called. */
   readonly point: Float64Array;
-  /** How many numbers of data the prover has read. It may be reset, and given a limit. */
-  effort = 0;
-  mostEffort = Infinity;
-  private readonly widest: readonly Segment[];
+  /** The work of one evaluation. */
+  readonly size: number;
+  /** Evaluations, bounds and proofs are charged to it. */
+  budget = new Budget();
+  /** Whether the variable has a proper prior already, so that a refusal must not ask for one. */
+  hasProperPrior: () => boolean = () => false;
+  /** The segments before `confine` narrowed them. */
+  readonly widest: readonly Segment[];
+  private records = NO_NUMBERS;
 
   constructor(potential: CompiledPotential, domain: Domain, name: string, data: Float64Array, rows: Int32Array) {
     this.potential = potential;
@@ -39,9 +51,24 @@ export class Density implements Domain {
     this.data = data;
     this.rows = rows;
     this.point = new Float64Array(POINT_BOXES + potential.form.boxes.length);
+    this.size =
+      potential.sizes.reduce(
+        (total, size, k) =>
+          total + size * ((rows[2 * k - 1] - rows[2 * k - 2]) / potential.form.parts[k].columns.length),
+      ) + CALL_WORK;
     const singular = domain.discrete ? [] : potential.singular;
     this.segments = segmentsOf(domain.low, domain.high, singular, (chart) => potential.indexOf(chart));
     this.widest = this.segments;
+  }
+
+  /** The potential at each whole number of the domain, in order. It may be NaN. */
+  tabulate(out: Float64Array): void {
+    const count = this.high - this.low + 1;
+    this.records = roomy(this.records, count * POINT_BOXES);
+    const points = this.records;
+    for (let i = 0; i < count; i++) points[i * POINT_BOXES + POINT_T] = this.low + i;
+    this.potential.charts[0].point(this.data, this.rows, points, 0, count * POINT_BOXES);
+    for (let i = 0; i < count; i++) out[i] = points[i * POINT_BOXES + POINT_VALUE];
   }
 
   /** Moves the ends of the domain, within the one that the density was made with. */
@@ -61,23 +88,21 @@ export class Density implements Domain {
     this.segments = segments;
   }
 
-  /** Counts one use of the prover. */
-  spend(): void {
-    this.effort += this.data.length + 1;
-    if (this.effort <= this.mostEffort) return;
-    throw new MillinerError(
-      "LIMIT_EXCEEDED",
-      `Bounding the density of ${this.name} takes too long, probably because its formula overflows. Centre and scale the data, or narrow the prior.`,
-    );
-  }
-
   /** The potential at `t`, with the chart's Jacobian. It is never NaN. */
   at(chart: number, t: number): number {
     const { point } = this;
+    this.budget.spend(this.size);
     point[POINT_T] = t;
     this.potential.charts[chart].point(this.data, this.rows, point, 0, 1);
     const value = point[POINT_VALUE];
     return value - value === 0 ? value : this.settle(chart, t, value);
+  }
+
+  /** The potential at `x` by the routine alone. It may be NaN. */
+  quickly(x: number): number {
+    this.point[POINT_T] = x;
+    this.potential.charts[0].point(this.data, this.rows, this.point, 0, 1);
+    return this.point[POINT_VALUE];
   }
 
   /** The nearest double to the point `t` of a chart, inside the domain. */

@@ -1,19 +1,33 @@
+import { fromChart } from "../adapt/coordinate.ts";
 import type { Stretch } from "../bounds/prover.ts";
+import type { ErrorCode } from "../errors.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import { formula } from "../expression/linear.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn } from "../expression/walk.ts";
+import type { PotentialWithData } from "./careful.ts";
 import { type BoxRanges, carefulValue, eachRow } from "./careful.ts";
-import { fromChart } from "./chart.ts";
-import type { Density } from "./density.ts";
+
+/** A refusal that says where the trouble is, so that a caller can look there. A tail's place is infinite. */
+export class DensityRefusal extends MillinerError {
+  readonly place: number;
+
+  constructor(code: ErrorCode, message: string, place: number) {
+    super(code, message);
+    this.place = place;
+  }
+}
+
+const otherRemedy = ({ hasProperPrior }: PotentialWithData): string =>
+  hasProperPrior() ? "correct the term" : "add a proper prior";
 
 /** Symbols carry the text of what they stand for, but the variable's name differs between densities. */
-function text(density: Density, node: Expr): string {
+function text(density: PotentialWithData, node: Expr): string {
   return String(node).replaceAll(density.potential.form.x.label, () => density.name);
 }
 
-export function nanDensity(density: Density, x: number, boxRanges: BoxRanges): MillinerError {
+export function nanDensity(density: PotentialWithData, x: number, boxRanges: BoxRanges): MillinerError {
   const { parts } = density.potential.form;
   let culprit: Expr | undefined;
   eachRow(density, 0, { origin: x, direction: 1, reach: 0 }, boxRanges, (k, bound) => {
@@ -28,14 +42,15 @@ export function nanDensity(density: Density, x: number, boxRanges: BoxRanges): M
       ? "an index of at(), which counts from 0, is out of range"
       : `${culprit && text(density, culprit)} is not defined`;
   const cause = culprit ? `, because ${reason} there` : "";
-  return new MillinerError(
+  return new DensityRefusal(
     "NAN_DENSITY",
     `The density is NaN at ${density.name} = ${show(x)}${cause}. A rate or an sd must be positive, and a probability between 0 and 1, wherever the variables can go. Narrow their domains or priors, or correct the formula.`,
+    x,
   );
 }
 
 /** The summand of the potential with the worst bound on a stretch of `x`. */
-function weakest(density: Density, stretch: Stretch, boxRanges: BoxRanges): string {
+function weakest(density: PotentialWithData, stretch: Stretch, boxRanges: BoxRanges): string {
   const { parts, x, boxes } = density.potential.form;
   const simplifier = new Simplifier(dependsOn([x, ...boxes]));
   const summands = parts.map(({ smooth }) => {
@@ -53,7 +68,7 @@ function weakest(density: Density, stretch: Stretch, boxRanges: BoxRanges): stri
   return culprit;
 }
 
-export function unboundedTail(density: Density, side: number, boxRanges: BoxRanges): MillinerError {
+export function unboundedTail(density: PotentialWithData, side: number, boxRanges: BoxRanges): MillinerError {
   const { name } = density;
   const [near, far] = [1e40, 1e80].map((x) => carefulValue(density, 0, side * x, boxRanges));
   const culprit = weakest(density, { origin: side * 1e10, direction: side, reach: Infinity }, boxRanges);
@@ -62,14 +77,15 @@ export function unboundedTail(density: Density, side: number, boxRanges: BoxRang
   if (power <= 1 + 1e-9) cause = `with ${culprit}, the density decays no faster than 1/|${name}|, so it is improper`;
   if (power <= 1e-9) cause = `with ${culprit}, the density does not decay, so it is improper`;
   const [tail, bound] = side > 0 ? ["right", "an upper"] : ["left", "a lower"];
-  return new MillinerError(
+  return new DensityRefusal(
     "UNBOUNDED_TAIL",
-    `Cannot bound the ${tail} tail of ${name}: ${cause}. Give ${name} ${bound} bound, or add a proper prior.`,
+    `Cannot bound the ${tail} tail of ${name}: ${cause}. Give ${name} ${bound} bound, or ${otherRemedy(density)}.`,
+    side * Infinity,
   );
 }
 
 export function unboundedPole(
-  density: Density,
+  density: PotentialWithData,
   chart: number,
   a: number,
   b: number,
@@ -86,7 +102,11 @@ export function unboundedPole(
   const { name } = density;
   const cause =
     a === -Infinity
-      ? `with ${culprit}, its mass there is infinite or cannot be shown to be finite. Keep ${name} away from that point, or add a proper prior`
+      ? `with ${culprit}, its mass there is infinite or cannot be shown to be finite. Keep ${name} away from that point, or ${otherRemedy(density)}`
       : `${culprit} has no lower bound there. If the density has an integrable pole, write the variable so that the pole is a constant end of the domain`;
-  return new MillinerError("UNBOUNDED_POLE", `Cannot bound the density near ${name} = ${show(first)}: ${cause}.`);
+  return new DensityRefusal(
+    "UNBOUNDED_POLE",
+    `Cannot bound the density near ${name} = ${show(first)}: ${cause}.`,
+    first,
+  );
 }

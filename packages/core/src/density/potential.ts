@@ -1,32 +1,19 @@
-import type { Expr } from "../expression/expr.ts";
-import { type Chart, IDENTITY, singularPoints } from "./chart.ts";
+import { type Chart, IDENTITY } from "../adapt/coordinate.ts";
+import { curvatures } from "../bounds/curvature.ts";
+import { dependsOn, nodesOf } from "../expression/walk.ts";
+import { singularPoints } from "./chart.ts";
 import { ChartedPotential } from "./charted.ts";
-
-/** One formula of a potential. It is summed over rows of data if it has columns. */
-export interface Part {
-  readonly columns: readonly Expr[];
-  readonly smooth: Expr;
-  /** 0 inside the support and Infinity outside it, where `smooth` may be NaN. */
-  readonly wall: Expr;
-}
-
-/** A negative log density in `x`, up to a constant. */
-export interface PotentialForm {
-  readonly x: Expr;
-  /** The symbols that stay fixed during a draw. */
-  readonly scalars: readonly Expr[];
-  /** Symbols that have a value at each point, but only a range on each piece. */
-  readonly boxes: readonly Expr[];
-  /** The first has no columns, and each of the others is a loop. */
-  readonly parts: readonly Part[];
-}
+import type { PotentialForm } from "./form.ts";
 
 /** A potential that is analysed and compiled once. It holds no numbers, so any number of densities can share it. */
 export class CompiledPotential {
   readonly form: PotentialForm;
   readonly singular: readonly number[];
+  /** The number of nodes in each part. */
+  readonly sizes: readonly number[];
   /** The first is the identity. Others are added as they are needed. */
   readonly charts: ChartedPotential[] = [];
+  private readonly convexity: boolean[] = [];
 
   constructor(form: PotentialForm) {
     this.form = form;
@@ -34,7 +21,15 @@ export class CompiledPotential {
       form.parts.map((part) => part.smooth),
       form.x,
     );
+    this.sizes = form.parts.map(({ smooth, wall }) => nodesOf([smooth, wall]).length);
     this.indexOf(IDENTITY);
+  }
+
+  /** Whether the rules of composition show the potential convex in a chart, whatever its numbers are. */
+  isConvexIn(chart: number): boolean {
+    const { t, parts } = this.charts[chart];
+    this.convexity[chart] ??= parts.every(({ smooth }) => curvatures(dependsOn([t]))(smooth).convex);
+    return this.convexity[chart];
   }
 
   indexOf(chart: Chart): number {

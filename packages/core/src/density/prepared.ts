@@ -4,9 +4,10 @@ import { NO_ROWS } from "../compile/program.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import { symbolsOf } from "../expression/walk.ts";
+import { TermCollector } from "../table/collector.ts";
+import { LEAF_STRIDE, setLeaf } from "../table/leaf.ts";
 import { ITSELF, Planner } from "../table/planner.ts";
 import { rangeClassOf } from "../table/template.ts";
-import { LEAF_STRIDE, setLeaf, TermCollector } from "../table/term-table.ts";
 import { enforce, obeys, pending } from "../targets/requirements.ts";
 import type { Requirement, Target } from "../targets/target.ts";
 import { Density, type Domain } from "./density.ts";
@@ -55,7 +56,12 @@ export function prepare(target: Target): PreparedTarget {
   const { discrete } = definition;
   const domain = { low: discrete ? Math.ceil(x.low) : x.low, high: discrete ? Math.floor(x.high) : x.high, discrete };
   const isSmall = terms.reduce((nodes, term) => nodes + term.size, 0) <= MOST_DIRECT_NODES;
-  const instantiate = (isSmall ? direct : tabled)(x, terms, parameters, domain);
+  const load = (isSmall ? direct : tabled)(x, terms, parameters, domain);
+  const instantiate = (): LoadedDensity => {
+    const loaded = load();
+    loaded.density.hasProperPrior = () => definition.normalised;
+    return loaded;
+  };
   const prepared = { x, terms, parameters, check: checker(parameters, requirements), instantiate };
   PREPARED.set(target, prepared);
   return prepared;

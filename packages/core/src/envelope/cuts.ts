@@ -1,3 +1,4 @@
+import { BLIND_CUTS } from "../adapt/first-cuts.ts";
 import type { Segment } from "../density/chart.ts";
 import type { Envelope } from "./envelope.ts";
 import { A, B, BOXES, CHART, DIRECTION, FRAME, FROZEN, RATE, STEP, TOP, TRIES } from "./piece.ts";
@@ -27,10 +28,8 @@ export function layPieces(
   }
   if (step === 0 || from > -Infinity) envelope.add(chart, from, b, scale);
   else if (b < Infinity) envelope.add(chart, from, b, -scale);
-  else layPieces(envelope, segment, 0, 1, FIRST_CUTS);
+  else layPieces(envelope, segment, 0, 1, BLIND_CUTS);
 }
-
-const FIRST_CUTS = [-1, 0, 1];
 
 /** Lays the first pieces over a segment about which nothing is known. */
 export function layBlindly(envelope: Envelope, segment: Segment): void {
@@ -38,7 +37,7 @@ export function layBlindly(envelope: Envelope, segment: Segment): void {
   const isBounded = b - a < Infinity;
   const centre = isBounded ? a / 2 + b / 2 : Math.min(Math.max(0, a), b);
   const scale = isBounded ? b / 4 - a / 4 : Math.max(1, Math.abs(centre) * 1e-12);
-  layPieces(envelope, segment, centre, envelope.discrete ? Math.max(1, scale) : scale, FIRST_CUTS);
+  layPieces(envelope, segment, centre, envelope.discrete ? Math.max(1, scale) : scale, BLIND_CUTS);
 }
 
 /** The middle of a bounded piece, by orders of magnitude if it spans many. */

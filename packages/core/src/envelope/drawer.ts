@@ -45,7 +45,7 @@ export class Drawer {
   /** The last proposal, in the chart `frame`. It keeps its precision where `x` rounds onto a boundary. */
   t = 0.5;
   frame = 0;
-  private readonly random: Random;
+  readonly random: Random;
 
   constructor(random: Random, counts: Counts = { proposals: 0, accepted: 0, evaluations: 0 }) {
     this.random = random;

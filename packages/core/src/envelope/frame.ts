@@ -1,5 +1,4 @@
-import { type Chart, fromChart, toChart } from "../density/chart.ts";
-import type { Method } from "./method.ts";
+import { type Chart, fromChart, toChart } from "../adapt/coordinate.ts";
 
 /** A coordinate `t` in which a hat has one of the engine's shapes. It never changes once it is made. */
 export interface Frame {
@@ -18,11 +17,6 @@ export function chartFrame(chart: Chart): Frame {
     fromX: (x) => (chart.sign * (x - chart.anchor) < 0 ? -Infinity : toChart(chart, x)),
     logJacobian: (t) => (chart.sign === 0 ? 0 : t),
   };
-}
-
-/** The frame that a piece's FRAME field names. */
-export function frameOf(method: Method, index: number): Frame {
-  return method.frame?.(index) ?? chartFrame(method.charts[index]);
 }
 
 /** Whether `x` keeps most of the precision that `t` has. Beside a pole, and far out in a tail, it does not. */

@@ -1,7 +1,8 @@
-import type { Chart } from "../density/chart.ts";
+import type { Chart } from "../adapt/coordinate.ts";
 import type { MillinerError } from "../errors.ts";
 import type { Envelope } from "./envelope.ts";
 import type { Frame } from "./frame.ts";
+import { chartFrame } from "./frame.ts";
 
 /** A way to build and adapt the hat of one density. Refinement and drawing are the same for all of them. */
 export interface Method {
@@ -23,4 +24,16 @@ export interface Method {
   checkBelowHat(frame: number, t: number, value: number, hat: number): void;
   /** Why the piece has no hat. */
   explain(at: number): MillinerError;
+}
+
+/** The frame that a piece's FRAME field names. */
+export function frameOf(method: Method, index: number): Frame {
+  return method.frame?.(index) ?? chartFrame(method.charts[index]);
+}
+
+/** A method with numbers of its own. */
+export interface Instance {
+  readonly method: Method;
+  /** Takes a value for each parameter, and returns the constant that the method's potential leaves out. */
+  load(values: Float64Array): number;
 }

@@ -9,7 +9,7 @@ export const STEP = 3;
 /** How many times this tail has been moved outward without being bounded. */
 export const TRIES = 4;
 
-/** Kernels write bounds on the potential here: two lines, by their values at A and B, and two constants. */
+/** Routines write bounds on the potential here: two lines, by their values at A and B, and two constants. */
 export const LOW_A = 5;
 export const LOW_B = 6;
 export const LEAST = 7;

@@ -1,7 +1,8 @@
-import { fromChart } from "../density/chart.ts";
+import { fromChart } from "../adapt/coordinate.ts";
 import { hatAt, squeezeAt } from "./drawer.ts";
-import { type Frame, frameOf } from "./frame.ts";
+import type { Frame } from "./frame.ts";
 import type { Method } from "./method.ts";
+import { frameOf } from "./method.ts";
 import { A, AREA, B, BEND, CHART, DIRECTION, FLOOR, FLOOR_RATE, FRAME, ORIGIN, RATE, SPAN, TOP } from "./piece.ts";
 import { area, geometricSum, rise, squeezeWeight } from "./shape.ts";
 

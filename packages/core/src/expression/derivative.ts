@@ -1,6 +1,6 @@
 import { constant, type Expr, isConstant } from "./expr.ts";
 import { abs, logGamma, mul, select, sum } from "./functions.ts";
-import { operationOf } from "./operations.ts";
+import { identitiesOf } from "./identities.ts";
 import { memoized } from "./walk.ts";
 
 /** The chain rule, with `weigh` applied to each partial derivative. */
@@ -8,7 +8,7 @@ function chain(node: Expr, inner: Expr[], weigh: (partial: Expr) => Expr): Expr 
   // The branch not taken may be NaN, so it must be skipped, not multiplied by 0.
   if (node.op === "select") return select(node.args[0], node.args[1], inner[2], inner[3]);
   if (inner.every((change) => isConstant(change, 0))) return constant(0);
-  const partials = operationOf(node).partials(node, ...node.args);
+  const partials = identitiesOf(node).partials(node, ...node.args);
   return sum(partials.map((partial, i) => mul(weigh(mul(1, partial)), inner[i])));
 }
 

@@ -1,5 +1,5 @@
 import { MillinerError, show } from "../errors.ts";
-import { add, div, mul, neg, pow, sub } from "./functions.ts";
+import { checkFinite } from "../options.ts";
 import { OPERATIONS, type OperationName } from "./operations.ts";
 import { print } from "./print.ts";
 import { staticRange } from "./range.ts";
@@ -45,7 +45,7 @@ export class Expr {
   /** @internal The number of nodes, counting shared ones each time. */ readonly size: number;
   /** @internal Equal for formulas of equal structure. */ readonly hash: number;
   /** @internal A formula already found equal to this one, which keeps `same` linear on shared graphs. */
-  twin: Expr | undefined = undefined;
+  knownEqual: Expr | undefined = undefined;
 
   /** @internal */
   constructor(op: Expr["op"], args: readonly Expr[], value: number, label: string, low: number, high: number) {
@@ -118,7 +118,7 @@ export function constant(value: number): Expr {
   return new Expr("constant", NO_ARGS, value + 0, "", known ? value : -Infinity, known ? value : Infinity);
 }
 
-/** A leaf whose value is supplied when a kernel runs. Symbols are told apart by identity, not by name. */
+/** A leaf whose value is supplied when a routine runs. Symbols are told apart by identity, not by name. */
 export function symbol(label: string, low = -Infinity, high = Infinity, value = Number.NaN): Expr {
   return new Expr("symbol", NO_ARGS, value, label, low, high);
 }
@@ -145,12 +145,121 @@ export function apply(op: OperationName, ...args: Expr[]): Expr {
   return new Expr(op, args, Number.NaN, "", low, high);
 }
 
-/** Whether two formulas have the same structure. */
+/** Whether two formulas have the same structure. It does not recurse, because a recursion is a deep formula. */
 export function same(a: Expr, b: Expr): boolean {
-  if (a === b || a.twin === b) return true;
-  if (a.hash !== b.hash || a.op !== b.op || a.op === "symbol") return false;
-  if (a.op === "constant") return Object.is(a.value, b.value);
-  if (!a.args.every((arg, i) => same(arg, b.args[i]))) return false;
-  a.twin = b;
+  if (a === b || a.knownEqual === b) return true;
+  if (a.hash !== b.hash) return false;
+  const pairs = [a, b];
+  while (pairs.length > 0) {
+    const left = pairs[pairs.length - 2];
+    const right = pairs[pairs.length - 1];
+    if (left.hash !== right.hash || left.op !== right.op || left.op === "symbol") return false;
+    if (!Object.is(left.value, right.value)) return false;
+    const open = left.args.findIndex((arg, i) => arg !== right.args[i] && arg.knownEqual !== right.args[i]);
+    if (open >= 0) pairs.push(left.args[open], right.args[open]);
+    else {
+      left.knownEqual = right;
+      pairs.length -= 2;
+    }
+  }
   return true;
+}
+
+// The functions that the methods of Expr need. The others are in functions.ts.
+
+/** Sums deeper than this are rebalanced, so that a loop of `total = total.add(term)` stays shallow. */
+const LONG_SUM = 32;
+
+/** Model files are not type-checked, and an operand would be dropped in silence. `reduce` passes four arguments. */
+function thirdArgument(name: string, remedy: string): MillinerError {
+  return new MillinerError("INVALID_ARGUMENT", `${name} takes two operands. For more, write ${remedy}.`);
+}
+
+/** `a + b` */
+export function add(a: Operand, b: Operand): Expr {
+  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
+  if (arguments.length === 3) throw thirdArgument("add", "sum([a, b, c])");
+  let [long, short] = [toExpr(a), toExpr(b)];
+  if (isConstant(long, 0)) return short;
+  if (isConstant(short, 0)) return long;
+  if (Math.max(long.depth, short.depth) > LONG_SUM) {
+    if (short.depth > long.depth) [long, short] = [short, long];
+    // Like the carries of a binary counter.
+    while (long.op === "add" && long.args[1].size <= short.size) {
+      short = apply("add", long.args[1], short);
+      long = long.args[0];
+    }
+  }
+  return apply("add", long, short);
+}
+
+/** `a - b` */
+export function sub(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  if (isConstant(right, 0)) return left;
+  if (isConstant(left, 0)) return neg(right);
+  return left.depth > LONG_SUM ? add(left, neg(right)) : apply("sub", left, right);
+}
+
+/** `a * b`. A literal 0 times anything is 0. */
+export function mul(a: Operand, b: Operand): Expr {
+  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
+  if (arguments.length === 3) throw thirdArgument("mul", "a.mul(b).mul(c)");
+  const [left, right] = [toExpr(a), toExpr(b)];
+  const [factor, other] = right.op === "constant" ? [right, left] : [left, right];
+  if (isConstant(factor, 1)) return other;
+  if (isConstant(factor, -1)) return neg(other);
+  if (isConstant(left, 0) || isConstant(right, 0)) return constant(0);
+  return same(left, right) ? square(left) : apply("mul", factor, other);
+}
+
+/** `a / b` */
+export function div(a: Operand, b: Operand): Expr {
+  const [left, right] = [toExpr(a), toExpr(b)];
+  return isConstant(right, 1) || (isConstant(left, 0) && right.op !== "constant") ? left : apply("div", left, right);
+}
+
+/** `-a` */
+export function neg(a: Operand): Expr {
+  const operand = toExpr(a);
+  return operand.op === "neg" ? operand.args[0] : apply("neg", operand);
+}
+
+/** `base ** exponent`. The base may be negative only if the exponent is a literal whole number. */
+export function pow(base: Operand, exponent: Operand): Expr {
+  const [z, k] = [toExpr(base), toExpr(exponent)];
+  if (k.op !== "constant") return exp(k.mul(log(z)));
+  checkFinite("An exponent", k.value);
+  if (k.value === 0) return constant(1);
+  if (k.value === 1) return z;
+  if (k.value < 0 && k.value % 2 === 0 && z.low < 0) return pow(pow(z, -k.value), -1);
+  return apply("power", z, k);
+}
+
+/** `a * a` */
+export function square(a: Operand): Expr {
+  return pow(a, 2);
+}
+
+/** The exponential function. */
+export function exp(a: Operand): Expr {
+  return apply("exp", toExpr(a));
+}
+
+/** The natural logarithm. */
+export function log(a: Operand): Expr {
+  const z = toExpr(a);
+  if (z.op === "exp") return z.args[0];
+  if (z.op === "sigmoid") return softplus(z.args[0].neg()).neg();
+  return z.op === "normalCdf" ? logNormalCdf(z.args[0]) : apply("log", z);
+}
+
+/** `log(1 + exp(a))`, without overflow. */
+export function softplus(a: Operand): Expr {
+  return apply("softplus", toExpr(a));
+}
+
+/** The log of {@link normalCdf}, accurate far into both tails. */
+export function logNormalCdf(a: Operand): Expr {
+  return apply("logNormalCdf", toExpr(a));
 }

@@ -1,80 +1,28 @@
 import { MillinerError, show } from "../errors.ts";
 import { checkFinite } from "../options.ts";
-import { apply, constant, type Expr, isConstant, type Operand, same, symbol, toExpr } from "./expr.ts";
+import {
+  add,
+  apply,
+  constant,
+  div,
+  type Expr,
+  exp,
+  isConstant,
+  log,
+  logNormalCdf,
+  mul,
+  neg,
+  type Operand,
+  pow,
+  same,
+  softplus,
+  square,
+  sub,
+  symbol,
+  toExpr,
+} from "./expr.ts";
 
-/** Sums deeper than this are rebalanced, so that a loop of `total = total.add(term)` stays shallow. */
-const LONG_SUM = 32;
-
-/** Model files are not type-checked, and an operand would be dropped in silence. `reduce` passes four arguments. */
-function thirdArgument(name: string, remedy: string): MillinerError {
-  return new MillinerError("INVALID_ARGUMENT", `${name} takes two operands. For more, write ${remedy}.`);
-}
-
-/** `a + b` */
-export function add(a: Operand, b: Operand): Expr {
-  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
-  if (arguments.length === 3) throw thirdArgument("add", "sum([a, b, c])");
-  let [long, short] = [toExpr(a), toExpr(b)];
-  if (isConstant(long, 0)) return short;
-  if (isConstant(short, 0)) return long;
-  if (Math.max(long.depth, short.depth) > LONG_SUM) {
-    if (short.depth > long.depth) [long, short] = [short, long];
-    // Like the carries of a binary counter.
-    while (long.op === "add" && long.args[1].size <= short.size) {
-      short = apply("add", long.args[1], short);
-      long = long.args[0];
-    }
-  }
-  return apply("add", long, short);
-}
-
-/** `a - b` */
-export function sub(a: Operand, b: Operand): Expr {
-  const [left, right] = [toExpr(a), toExpr(b)];
-  if (isConstant(right, 0)) return left;
-  if (isConstant(left, 0)) return neg(right);
-  return left.depth > LONG_SUM ? add(left, neg(right)) : apply("sub", left, right);
-}
-
-/** `a * b`. A literal 0 times anything is 0. */
-export function mul(a: Operand, b: Operand): Expr {
-  // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
-  if (arguments.length === 3) throw thirdArgument("mul", "a.mul(b).mul(c)");
-  const [left, right] = [toExpr(a), toExpr(b)];
-  const [factor, other] = right.op === "constant" ? [right, left] : [left, right];
-  if (isConstant(factor, 1)) return other;
-  if (isConstant(factor, -1)) return neg(other);
-  if (isConstant(left, 0) || isConstant(right, 0)) return constant(0);
-  return same(left, right) ? square(left) : apply("mul", factor, other);
-}
-
-/** `a / b` */
-export function div(a: Operand, b: Operand): Expr {
-  const [left, right] = [toExpr(a), toExpr(b)];
-  return isConstant(right, 1) || (isConstant(left, 0) && right.op !== "constant") ? left : apply("div", left, right);
-}
-
-/** `-a` */
-export function neg(a: Operand): Expr {
-  const operand = toExpr(a);
-  return operand.op === "neg" ? operand.args[0] : apply("neg", operand);
-}
-
-/** `base ** exponent`. The base may be negative only if the exponent is a literal whole number. */
-export function pow(base: Operand, exponent: Operand): Expr {
-  const [z, k] = [toExpr(base), toExpr(exponent)];
-  if (k.op !== "constant") return exp(k.mul(log(z)));
-  checkFinite("An exponent", k.value);
-  if (k.value === 0) return constant(1);
-  if (k.value === 1) return z;
-  if (k.value < 0 && k.value % 2 === 0 && z.low < 0) return pow(pow(z, -k.value), -1);
-  return apply("power", z, k);
-}
-
-/** `a * a` */
-export function square(a: Operand): Expr {
-  return pow(a, 2);
-}
+export { add, div, exp, log, logNormalCdf, mul, neg, pow, softplus, square, sub };
 
 /** The square root. */
 export function sqrt(a: Operand): Expr {
@@ -86,19 +34,6 @@ export function abs(a: Operand): Expr {
   const z = toExpr(a);
   if (z.low >= 0) return z;
   return z.high <= 0 ? neg(z) : apply("abs", z);
-}
-
-/** The exponential function. */
-export function exp(a: Operand): Expr {
-  return apply("exp", toExpr(a));
-}
-
-/** The natural logarithm. */
-export function log(a: Operand): Expr {
-  const z = toExpr(a);
-  if (z.op === "exp") return z.args[0];
-  if (z.op === "sigmoid") return softplus(z.args[0].neg()).neg();
-  return z.op === "normalCdf" ? logNormalCdf(z.args[0]) : apply("log", z);
 }
 
 /** `log(1 + a)`, accurate for small `a`. */
@@ -114,11 +49,6 @@ export function log1p(a: Operand): Expr {
 /** The logarithm to base 10. */
 export function log10(a: Operand): Expr {
   return log(a).mul(Math.LOG10E);
-}
-
-/** `log(1 + exp(a))`, without overflow. */
-export function softplus(a: Operand): Expr {
-  return apply("softplus", toExpr(a));
 }
 
 /** The logistic function, `1 / (1 + exp(-a))`. */
@@ -149,11 +79,6 @@ export function logGamma(a: Operand): Expr {
 /** The standard normal distribution function. */
 export function normalCdf(a: Operand): Expr {
   return apply("normalCdf", toExpr(a));
-}
-
-/** The log of {@link normalCdf}, accurate far into both tails. */
-export function logNormalCdf(a: Operand): Expr {
-  return apply("logNormalCdf", toExpr(a));
 }
 
 /** The Euclidean length, `sqrt(a² + b² + ...)`. */

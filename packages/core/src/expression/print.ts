@@ -1,7 +1,7 @@
 import { show } from "../errors.ts";
-import type { Expr } from "./expr.ts";
+import type { Node } from "./operations.ts";
 
-const INFIX: Partial<Record<Expr["op"], [sign: string, precedence: number]>> = {
+const INFIX: Partial<Record<Node["op"], [sign: string, precedence: number]>> = {
   add: [" + ", 1],
   sub: [" - ", 1],
   mul: [" * ", 2],
@@ -12,9 +12,9 @@ const NEGATION = 3;
 /** Larger formulas are cut short with "...". */
 const MOST_NODES = 60;
 
-export function print(root: Expr): string {
+export function print(root: Node): string {
   let budget = MOST_NODES;
-  const text = (node: Expr, context: number): string => {
+  const text = (node: Node, context: number): string => {
     const enclose = (inner: string, precedence: number): string => (precedence < context ? `(${inner})` : inner);
     if (node.op === "symbol") return node.label;
     if (node.op === "constant") return enclose(show(node.value), node.value < 0 ? NEGATION : Infinity);

@@ -1,4 +1,4 @@
-import type { Expr } from "./expr.ts";
+import type { Node } from "./operations.ts";
 import { type Combinator, type Facts, OPERATIONS, type OperationName } from "./operations.ts";
 
 export type Range = [low: number, high: number];
@@ -35,9 +35,9 @@ export function functionRange(facts: Facts, at: (z: number) => number, from: num
 
 const increasing =
   (op: OperationName) =>
-  (a: Expr, b: Expr): Range => [OPERATIONS[op].value(a.low, b.low, 0, 0), OPERATIONS[op].value(a.high, b.high, 0, 0)];
+  (a: Node, b: Node): Range => [OPERATIONS[op].value(a.low, b.low, 0, 0), OPERATIONS[op].value(a.high, b.high, 0, 0)];
 
-const RULES: Record<Combinator, (...args: Expr[]) => Range> = {
+const RULES: Record<Combinator, (...args: Node[]) => Range> = {
   add: increasing("add"),
   min: increasing("min"),
   max: increasing("max"),
@@ -54,7 +54,7 @@ const RULES: Record<Combinator, (...args: Expr[]) => Range> = {
 };
 
 /** The range of an operation, from what is known of its arguments before any number is supplied. */
-export function staticRange(op: OperationName, args: readonly Expr[]): Range {
+export function staticRange(op: OperationName, args: readonly Node[]): Range {
   const { facts, value } = OPERATIONS[op];
   const [z, k] = args;
   let range: Range = [-Infinity, Infinity];

@@ -15,6 +15,7 @@ import {
   softplus,
   tanh,
 } from "./functions.ts";
+import { identitiesOf } from "./identities.ts";
 import {
   atomForm,
   distributed,
@@ -26,7 +27,6 @@ import {
   scaled,
   sumOfForms,
 } from "./linear.ts";
-import { operationOf } from "./operations.ts";
 import { type Dependence, memoized, withArgs } from "./walk.ts";
 
 /** Looking for pairs of log-gammas takes quadratic time, so it is left to short sums. */
@@ -81,7 +81,7 @@ export class Simplifier {
         const switched =
           node.op === "select" && (this.varies(a) || this.varies(b) ? this.decided(node) : this.switched(node));
         if (switched) return switched;
-        const { expand, withoutPole } = operationOf(node);
+        const { expand, withoutPole } = identitiesOf(node);
         if (expand && this.varies(b)) return this.form(expand(a, b));
         if (withoutPole && monomialOf(this.form(a))?.atom.op === "exp") return this.form(withoutPole(a, b));
         return this.atom(

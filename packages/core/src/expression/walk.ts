@@ -14,13 +14,32 @@ export function memoized<T>(compute: (node: Expr, recurse: (arg: Expr) => T) => 
   return recurse;
 }
 
-/** The distinct nodes of some formulas, each after its arguments. It does not recurse: bounds are deep formulas. */
-export function nodesOf(roots: readonly Expr[]): Expr[] {
+/** A formula deeper than this is not walked by recursion. */
+const SAFE_DEPTH = 200;
+
+/** The same for a function that needs all of a node's arguments anyway. It takes formulas of any depth. */
+export function bottomUp<T>(compute: (node: Expr, recurse: (arg: Expr) => T) => T): (node: Expr) => T {
+  const of = memoized(compute);
+  const reached = new Set<Expr>();
+  const isOpen = (node: Expr): boolean => node.depth > SAFE_DEPTH && !reached.has(node);
+  return (root) => {
+    if (isOpen(root)) {
+      for (const node of nodesOf([root], isOpen)) {
+        reached.add(node);
+        of(node);
+      }
+    }
+    return of(root);
+  };
+}
+
+/** The distinct nodes of some formulas, each after its arguments. It does not look inside a node that is not open. */
+export function nodesOf(roots: readonly Expr[], isOpen?: (node: Expr) => boolean): Expr[] {
   const done = new Set<Expr>();
   const stack = roots.toReversed();
   while (stack.length > 0) {
     const node = stack[stack.length - 1];
-    const waiting = node.args.find((arg) => !done.has(arg));
+    const waiting = isOpen?.(node) === false ? undefined : node.args.find((arg) => !done.has(arg));
     if (waiting) stack.push(waiting);
     else done.add(stack.pop() as Expr);
   }
@@ -35,7 +54,7 @@ export type Dependence = (node: Expr) => boolean;
 
 /** A test for whether a formula contains any of these symbols. */
 export function dependsOn(symbols: readonly Expr[]): Dependence {
-  return memoized<boolean>((node, depends) =>
+  return bottomUp<boolean>((node, depends) =>
     node.op === "symbol" ? symbols.includes(node) : node.args.some(depends),
   );
 }
@@ -56,9 +75,9 @@ export function substitute(root: Expr, leaf: Expr, replacement: Expr): Expr {
   return rewriter((node) => (node === leaf ? replacement : undefined))(root);
 }
 
-/** A function that evaluates formulas node by node. It is for checks and messages; kernels do the real work. */
+/** A function that evaluates formulas node by node. It is for checks and messages; routines do the real work. */
 export function evaluator(valueOfSymbol: (leaf: Expr) => number): (root: Expr) => number {
-  return memoized<number>((node, evaluate) => {
+  return bottomUp<number>((node, evaluate) => {
     if (node.op === "constant") return node.value;
     if (node.op === "symbol") return valueOfSymbol(node);
     const [a, b, c, d] = node.args.map(evaluate);

@@ -10,7 +10,7 @@ import { refine } from "../envelope/refine.ts";
 import { square } from "../expression/functions.ts";
 import { Random } from "../random/random.ts";
 import { fromPotential } from "../targets/formulas.ts";
-import { Gars } from "./gars.ts";
+import { Gars } from "./gars/gars.ts";
 import { Verified } from "./verify.ts";
 
 const { probabilities, targets } = reference("targets");

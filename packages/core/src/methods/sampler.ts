@@ -1,20 +1,20 @@
+import { BulkSampler } from "../envelope/bulk.ts";
 import { type Counts, Drawer } from "../envelope/drawer.ts";
 import { logMassBounds } from "../envelope/integral.ts";
-import type { Method } from "../envelope/method.ts";
+import type { Instance, Method } from "../envelope/method.ts";
 import { refine } from "../envelope/refine.ts";
 import { cdfBounds, Snapshot } from "../envelope/snapshot.ts";
-import { BulkTable } from "../envelope/table.ts";
 import { MillinerError, show } from "../errors.ts";
 import { checkCount } from "../options.ts";
 import { Random, seedOf } from "../random/random.ts";
 import { asTarget } from "../targets/arguments.ts";
 import type { Target } from "../targets/target.ts";
-import { Gars } from "./gars.ts";
+import { Gars } from "./gars/gars.ts";
+import { Tracker } from "./gars/tracker.ts";
 import { checkNumber, checkOptions, type MethodName, type SamplerOptions } from "./options.ts";
 import { Parameters } from "./parameters.ts";
-import { Rou } from "./rou.ts";
-import { checkOffset, type Instance, type Source, sourceOf } from "./source.ts";
-import { Tracker } from "./tracker.ts";
+import { Rou } from "./rou/rou.ts";
+import { checkOffset, type Source, sourceOf } from "./source.ts";
 import { Verified } from "./verify.ts";
 import { type Hat, viewOf } from "./view.ts";
 
@@ -90,7 +90,7 @@ class AdaptiveSampler implements Sampler {
   private spare: Loaded | undefined;
   /** `logMass` and `cdf` refine a hat of their own. */
   private measured: { method: Method; offset: number; snapshot?: Snapshot } | undefined;
-  private table: BulkTable | undefined;
+  private bulk: BulkSampler | undefined;
   private drawn = 0;
   /** Drawing on after an error would leave out the points that raise it, so it is raised again. */
   private failure: unknown;
@@ -150,7 +150,7 @@ class AdaptiveSampler implements Sampler {
     this.current = spare;
     this.spare = current;
     this.measured = undefined;
-    this.table = undefined;
+    this.bulk = undefined;
     this.failure = undefined;
     this.drawn = 0;
   }
@@ -195,8 +195,8 @@ class AdaptiveSampler implements Sampler {
     try {
       for (let i = 0; i < adaptive; i++) out[i] = this.adaptiveDraw();
       if (adaptive === count) return;
-      this.table ??= this.buildTable();
-      this.table.fill(out, adaptive, count);
+      this.bulk ??= this.buildBulk();
+      this.bulk.fill(out, adaptive, count);
     } catch (error) {
       this.failure = error;
       throw error;
@@ -228,12 +228,12 @@ class AdaptiveSampler implements Sampler {
     return this.current;
   }
 
-  private buildTable(): BulkTable {
+  private buildBulk(): BulkSampler {
     const { method, tracker } = this.current;
     if (tracker?.tangents.patience) tracker.leaveTangents();
     else tracker?.gars.sharpen();
     verifyAnew(this.current);
-    return new BulkTable(method, this.drawer, this.random);
+    return new BulkSampler(method, this.drawer, this.random);
   }
 
   private measure(tolerance: number): NonNullable<AdaptiveSampler["measured"]> {

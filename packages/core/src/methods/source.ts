@@ -1,26 +1,20 @@
 // Chooses the method for a target, and ties it to the target's numbers.
+
 import type { Density, Domain } from "../density/density.ts";
 import { prepare } from "../density/prepared.ts";
 import type { Counts } from "../envelope/drawer.ts";
-import type { Method } from "../envelope/method.ts";
+import type { Instance, Method } from "../envelope/method.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import type { Definition, PlainDensity, Target } from "../targets/target.ts";
-import { Ars } from "./ars.ts";
-import { formulaCurve, plainCurve } from "./curves.ts";
-import { factorOf } from "./factor-choice.ts";
-import { Gars } from "./gars.ts";
+import { Ars } from "./ars/ars.ts";
+import { formulaCurve, plainCurve } from "./ars/curves.ts";
+import { factorOf } from "./factor/factor-choice.ts";
+import { Gars } from "./gars/gars.ts";
 import { type MethodName, type SamplerOptions, unsuitable } from "./options.ts";
-import { Rou } from "./rou.ts";
-import { Tinflex } from "./tinflex.ts";
-import { PlainTinflex } from "./tinflex-plain.ts";
-
-/** A method with numbers of its own. */
-export interface Instance {
-  readonly method: Method;
-  /** Takes a value for each parameter, and returns the constant that the method's potential leaves out. */
-  load(values: Float64Array): number;
-}
+import { Rou } from "./rou/rou.ts";
+import { Tinflex } from "./tinflex/tinflex.ts";
+import { PlainTinflex } from "./tinflex/tinflex-plain.ts";
 
 export interface Source {
   readonly name: MethodName;

@@ -1,4 +1,4 @@
-import type { Chart } from "../density/chart.ts";
+import type { Chart } from "../adapt/coordinate.ts";
 import { type Counts, hatAt, pointOf, squeezeAt } from "../envelope/drawer.ts";
 import type { Envelope } from "../envelope/envelope.ts";
 import type { Method } from "../envelope/method.ts";

@@ -1,6 +1,6 @@
 import type { Snapshot } from "../envelope/snapshot.ts";
 import { checkNumber, type MethodName } from "./options.ts";
-import { regionOf } from "./region.ts";
+import { regionOf } from "./rou/region.ts";
 
 /** A stretch of `x` on which the hat has one formula. */
 export interface HatPiece {

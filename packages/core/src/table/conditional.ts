@@ -15,7 +15,7 @@ export interface Instance {
 }
 
 /** The rows of one kind, which start at `data[start]`. */
-export interface Block {
+export interface KindRows {
   readonly kind: Kind;
   count: number;
   start: number;
@@ -26,17 +26,17 @@ export interface Block {
 export interface Pass {
   readonly run: Gather;
   readonly table: Int32Array;
+  /** Where its rows start. */
+  readonly first: number;
 }
 
 /** The potential of one variable given the values of all leaves. It reads only the terms that mention the variable. */
 export class Conditional {
   readonly potential: CompiledPotential;
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly KindRows[];
   readonly data: Float64Array;
   readonly rows: Int32Array;
-  /** The places of the scalars that `load` can change. */
-  readonly changing: readonly number[];
-  readonly passes: readonly Pass[];
+  private readonly passes: readonly Pass[];
   /** The weights that passes add to, and their parts that never change. */
   private readonly resets: Int32Array;
   private readonly bases: Float64Array;
@@ -44,22 +44,19 @@ export class Conditional {
   constructor(
     instances: readonly Instance[],
     values: Float64Array,
-    potentialOf: (blocks: readonly Block[]) => CompiledPotential,
+    potentialOf: (blocks: readonly KindRows[]) => CompiledPotential,
   ) {
     const { blocks, destinations, length } = layOut(instances);
     const loops = blocks.filter(({ count }) => count > MOST_UNROLLED);
     this.blocks = blocks;
     this.data = new Float64Array(length);
     this.rows = Int32Array.from(loops.flatMap(({ kind, count, start }) => [start, start + count * kind.row.length]));
-    for (const { run, table } of passesOf(instances, destinations, "once"))
-      run(values, table, 0, table.length, this.data);
+    for (const { run, table, first } of passesOf(instances, destinations, "once"))
+      run(values, table, first, table.length, this.data);
     this.passes = passesOf(instances, destinations, "always");
-    const scalarCount = loops[0]?.start ?? length;
-    const [resets, changing] = [new Set<number>(), new Set<number>()];
+    const resets = new Set<number>();
     for (const [i, { contribution }] of instances.entries()) {
       for (const place of contribution.always?.added ?? []) resets.add(destinations[i] + place);
-      if (destinations[i] >= scalarCount) continue;
-      for (const place of contribution.always?.written ?? []) changing.add(destinations[i] + place);
     }
     for (const block of loops) {
       const weights = Array.from({ length: block.count }, (_, i) => block.start + i * block.kind.row.length);
@@ -67,7 +64,6 @@ export class Conditional {
         !block.kind.isGaussian && weights.every((address) => this.data[address] === 1 && !resets.has(address));
     }
     this.potential = potentialOf(blocks);
-    this.changing = [...changing];
     this.resets = Int32Array.from(resets);
     this.bases = Float64Array.from(resets, (address) => this.data[address]);
   }
@@ -76,12 +72,13 @@ export class Conditional {
   load(values: Float64Array): void {
     const { data, resets, bases, passes } = this;
     for (let i = 0; i < resets.length; i++) data[resets[i]] = bases[i];
-    for (let i = 0; i < passes.length; i++) passes[i].run(values, passes[i].table, 0, passes[i].table.length, data);
+    for (let i = 0; i < passes.length; i++)
+      passes[i].run(values, passes[i].table, passes[i].first, passes[i].table.length, data);
   }
 }
 
-function layOut(instances: readonly Instance[]): { blocks: Block[]; destinations: Int32Array; length: number } {
-  const byKind = new Map<Kind, Block>();
+function layOut(instances: readonly Instance[]): { blocks: KindRows[]; destinations: Int32Array; length: number } {
+  const byKind = new Map<Kind, KindRows>();
   const shared = new Map<Contribution | Kind, Map<string, number>>();
   const destinations = new Int32Array(instances.length);
   for (const [i, { contribution, addresses, at }] of instances.entries()) {
@@ -95,7 +92,7 @@ function layOut(instances: readonly Instance[]): { blocks: Block[]; destinations
     if (!rows.has(key)) rows.set(key, block.count++);
     destinations[i] = rows.get(key) as number;
   }
-  const isLoop = (block: Block): number => Number(block.count > MOST_UNROLLED);
+  const isLoop = (block: KindRows): number => Number(block.count > MOST_UNROLLED);
   const blocks = [...byKind.values()].sort((a, b) => isLoop(a) - isLoop(b) || a.kind.id - b.kind.id);
   let length = 0;
   for (const block of blocks) {
@@ -103,7 +100,8 @@ function layOut(instances: readonly Instance[]): { blocks: Block[]; destinations
     length += block.count * block.kind.row.length;
   }
   for (const [i, { contribution }] of instances.entries()) {
-    destinations[i] = (byKind.get(contribution.kind) as Block).start + destinations[i] * contribution.kind.row.length;
+    destinations[i] =
+      (byKind.get(contribution.kind) as KindRows).start + destinations[i] * contribution.kind.row.length;
   }
   return { blocks, destinations, length };
 }
@@ -125,13 +123,17 @@ function passesOf(instances: readonly Instance[], destinations: Int32Array, when
 }
 
 /** In a long table, the addresses that never change are taken out of the rows. */
-function passOf(gatherer: Gatherer, rows: readonly number[]): Pass {
+export function passOf(gatherer: Gatherer, rows: readonly number[]): Pass {
   const width = gatherer.sources.length + 1;
   const isShared = gatherer.sources.map((_, j) => {
     for (let at = j + 1; at < rows.length; at += width) if (rows[at] !== rows[j + 1]) return false;
     return rows.length >= LONG_TABLE * width;
   });
   const header = rows.slice(1, width).filter((_, j) => isShared[j]);
-  const table = header.concat(rows.filter((_, at) => at % width === 0 || !isShared[(at % width) - 1]));
-  return { run: gatherer.kernel(isShared), table: Int32Array.from(table) };
+  const table = [...header];
+  for (let at = 0; at < rows.length; at += width) {
+    table.push(rows[at]);
+    for (let j = 1; j < width; j++) if (!isShared[j - 1]) table.push(rows[at + j]);
+  }
+  return { run: gatherer.routine(isShared), table: Int32Array.from(table), first: header.length };
 }

@@ -1,4 +1,4 @@
-// What the terms of one shape contribute to a conditional: weights times atoms, and the kernels that gather them.
+// What the terms of one shape contribute to a conditional: weights times atoms, and the routines that gather them.
 import { compileGather } from "../compile/compile.ts";
 import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
@@ -8,8 +8,8 @@ import { withSharedLogGamma } from "../expression/log-gammas.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
 import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
+import { LOG_COMPLEMENT_FIELD, LOG_FIELD } from "./leaf.ts";
 import { rangeClassOf, symbolOfClass } from "./template.ts";
-import { LOG_COMPLEMENT_FIELD, LOG_FIELD } from "./term-table.ts";
 
 /**
  * A kind of summand in a conditional, with one row of numbers for each instance. The row is [W, columns...] and the
@@ -29,12 +29,10 @@ export type Source = readonly [slot: number, field: number];
 
 export interface Gatherer {
   readonly sources: readonly Source[];
-  /** The kernel for tables in which these sources have one address for all rows. */
-  kernel(isShared: readonly boolean[]): Gather;
+  /** The routine for tables in which these sources have one address for all rows. */
+  routine(isShared: readonly boolean[]): Gather;
   /** The places in a row that it adds to. */
   readonly added: readonly number[];
-  /** All the places that it writes. */
-  readonly written: readonly number[];
 }
 
 export interface Contribution {
@@ -51,6 +49,7 @@ export interface RowFormula {
   readonly formula: Expr;
   readonly sources: Map<Expr, Source>;
   readonly leafCount: number;
+  readonly changingCount: number;
 }
 
 const signOf = (expr: Expr): "p" | "n" | "r" => (expr.low >= 0 ? "p" : expr.high <= 0 ? "n" : "r");
@@ -102,7 +101,7 @@ export class Splitter {
     const columns = found.entries.map((entry) => entry.key);
     const outputs = [...weights, ...columns].map(withStoredLogs(row)).map((output, i): Slot => [i, output]);
     const readsLeaf = ([, output]: Slot): boolean =>
-      symbolsOf([output]).some((leaf) => sourceOf(row, leaf)[0] < row.leafCount);
+      symbolsOf([output]).some((leaf) => sourceOf(row, leaf)[0] < row.changingCount);
     return {
       kind,
       keySlots: symbolsOf(columns).map((leaf) => sourceOf(row, leaf)[0]),
@@ -127,7 +126,7 @@ function sourceOf(row: RowFormula, input: Expr): Source {
 }
 
 /** Reads log(x) and log(1 - x) of a leaf from its fields. */
-function withStoredLogs(row: RowFormula): (output: Expr) => Expr {
+export function withStoredLogs(row: RowFormula): (output: Expr) => Expr {
   const stored = (leaf: Expr | undefined, field: number): Expr | undefined => {
     const source = leaf && row.sources.get(leaf);
     if (!source || source[0] >= row.leafCount || source[1] !== 0) return undefined;
@@ -148,21 +147,20 @@ function withStoredLogs(row: RowFormula): (output: Expr) => Expr {
   return (output) => rewrite(output);
 }
 
-function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula): Gatherer | undefined {
+export function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula): Gatherer | undefined {
   if (outputs.length === 0) return undefined;
   const inputs = symbolsOf(outputs.map(([, output]) => output));
   const added = outputs.filter(([place]) => place < weightCount);
   const assigned = outputs.filter(([place]) => place >= weightCount);
-  const kernels = new Map<string, Gather>();
+  const routines = new Map<string, Gather>();
   return {
     sources: inputs.map((input) => sourceOf(row, input)),
-    kernel: (isShared) => {
+    routine: (isShared) => {
       const [shared, own] = [true, false].map((wanted) => inputs.filter((_, j) => isShared[j] === wanted));
-      const kernel = kernels.get(isShared.join()) ?? compileGather({ shared, inputs: own, added, assigned });
-      kernels.set(isShared.join(), kernel);
-      return kernel;
+      const routine = routines.get(isShared.join()) ?? compileGather({ shared, inputs: own, added, assigned });
+      routines.set(isShared.join(), routine);
+      return routine;
     },
     added: added.map(([place]) => place),
-    written: outputs.map(([place]) => place),
   };
 }

@@ -1,11 +1,14 @@
-import { CompiledPotential, type Part } from "../density/potential.ts";
+import type { Pulse } from "../budget.ts";
+import { NO_PULSE } from "../budget.ts";
+import type { Part } from "../density/form.ts";
+import { CompiledPotential } from "../density/potential.ts";
 import { roundingError } from "../expression/derivative.ts";
 import { constant, type Expr, symbol } from "../expression/expr.ts";
 import { abs, select, sum } from "../expression/functions.ts";
 import { distributed, formula } from "../expression/linear.ts";
 import { Simplifier } from "../expression/simplify.ts";
-import { dependsOn, rewriter } from "../expression/walk.ts";
-import { type Block, Conditional, type Instance, MOST_UNROLLED } from "./conditional.ts";
+import { dependsOn, nodesOf, rewriter } from "../expression/walk.ts";
+import { Conditional, type Instance, type KindRows, MOST_UNROLLED } from "./conditional.ts";
 import {
   type Contribution,
   type Kind,
@@ -14,10 +17,11 @@ import {
   type SplitOptions,
   Splitter,
 } from "./contributions.ts";
+import { LEAF_STRIDE, SCRATCH_FIELD } from "./leaf.ts";
 import { type RangeClass, symbolOfClass } from "./template.ts";
-import { LEAF_STRIDE, type Shape, type TermTable } from "./term-table.ts";
+import type { Shape, TermTable } from "./term-table.ts";
 
-/** How a leaf follows the variable `x` of a conditional. `field` reads one of the leaf's fields. */
+/** How a leaf follows the variable `x` of a conditional. `field` reads the leaf's scratch. */
 export interface Motion {
   /** Unique among motions. */
   readonly name: string;
@@ -29,16 +33,20 @@ export interface Motion {
 /** The leaf is the variable. */
 export const ITSELF: Motion = { name: "itself", value: (x) => x };
 
-/** Derives conditionals from a table of terms. Those of one structure share their analysis and their kernels. */
+/** Derives conditionals from a table of terms. Those of one structure share their analysis and their routines. */
 export class Planner {
   readonly x: Expr;
+  /** The nodes of all the templates that it has analysed. */
+  nodesAnalysed = 0;
   private readonly table: TermTable;
+  private readonly pulse: Pulse;
   private readonly splitter: Splitter;
   private readonly splits = new Map<string, Contribution[]>();
   private readonly potentials = new Map<string, CompiledPotential>();
 
   /** It serves variables of one class of range. */
-  constructor(table: TermTable, range: RangeClass, options: SplitOptions) {
+  constructor(table: TermTable, range: RangeClass, options: SplitOptions, pulse: Pulse = NO_PULSE) {
+    this.pulse = pulse;
     this.table = table;
     this.x = symbolOfClass("\u{1d465}", range);
     this.splitter = new Splitter(this.x, options);
@@ -78,6 +86,7 @@ export class Planner {
         template: slot,
         slots: [slot],
         leafCount: 1,
+        changingCount: 1,
         addresses: Int32Array.of(leaf * LEAF_STRIDE),
       };
       for (const contribution of this.split(name, () => this.moved(shape, [{ name, value: correction }]))) {
@@ -88,12 +97,17 @@ export class Planner {
   }
 
   private split(key: string, row: () => RowFormula): Contribution[] {
-    if (!this.splits.has(key)) this.splits.set(key, this.splitter.split(row()));
+    if (!this.splits.has(key)) {
+      const formula = row();
+      this.nodesAnalysed += nodesOf([formula.formula]).length;
+      this.pulse();
+      this.splits.set(key, this.splitter.split(formula));
+    }
     return this.splits.get(key) as Contribution[];
   }
 
   private moved(
-    { template, slots, leafCount }: Omit<Shape, "tags">,
+    { template, slots, leafCount, changingCount }: Omit<Shape, "tags">,
     moving: readonly (Motion | undefined)[],
   ): RowFormula {
     const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
@@ -101,15 +115,15 @@ export class Planner {
     for (const [j, motion] of moving.entries()) {
       const field = (index: number, low?: number, high?: number): Expr => {
         const input = symbol("field", low, high);
-        sources.set(input, [j, index]);
+        sources.set(input, [j, SCRATCH_FIELD + index]);
         return input;
       };
       if (motion) replacements.set(slots[j], motion.value(this.x, field));
     }
-    return { formula: rewriter((node) => replacements.get(node))(template), sources, leafCount };
+    return { formula: rewriter((node) => replacements.get(node))(template), sources, leafCount, changingCount };
   }
 
-  private potentialOf(blocks: readonly Block[]): CompiledPotential {
+  private potentialOf(blocks: readonly KindRows[]): CompiledPotential {
     const key = blocks
       .map(({ kind, count, isUnweighted }) => `${kind.id} ${Math.min(count, MOST_UNROLLED + 1)} ${isUnweighted}`)
       .join();

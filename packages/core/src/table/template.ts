@@ -32,14 +32,18 @@ function infiniteFactor(node: Expr, factor: number): MillinerError {
 
 /** A term taken apart. Every argument is written as offset + Σ coefficient * atom, so `x` and `2x - 1` look alike. */
 export class Dissection {
-  /** In postfix order: an operation, a leaf's class, "@" and an earlier atom, or "+" and a count of atoms. */
+  /** In postfix order: an operation, a leaf's class, "=" and an intermediate's class, "@" and an earlier atom, or "+" and a count of atoms. */
   readonly tokens: string[] = [];
   readonly numbers: number[] = [];
   readonly leaves: Expr[] = [];
+  readonly intermediates: Expr[] = [];
+  private readonly isStored: (node: Expr) => boolean;
   private readonly atoms = new Map<Expr, number>();
   private readonly sums = new Set<Expr>();
 
-  constructor(term: Expr, weight: number) {
+  /** `isStored` tells the intermediates, which are not opened. */
+  constructor(term: Expr, weight: number, isStored: (node: Expr) => boolean) {
+    this.isStored = isStored;
     this.combination(term, weight);
   }
 
@@ -48,11 +52,12 @@ export class Dissection {
     let offset = 0;
     const visit = (node: Expr, factor: number): void => {
       const [a, b] = node.args;
-      const isSum = node.op === "add" || node.op === "sub";
-      if (node.op === "constant") offset += factor * node.value;
-      else if (node.op === "neg") visit(a, -factor);
-      else if (node.op === "mul" && a.op === "constant") visit(b, factor * a.value);
-      else if (node.op === "div" && b.op === "constant") visit(a, factor / b.value);
+      const op = this.isStored(node) ? "symbol" : node.op;
+      const isSum = op === "add" || op === "sub";
+      if (op === "constant") offset += factor * node.value;
+      else if (op === "neg") visit(a, -factor);
+      else if (op === "mul" && a.op === "constant") visit(b, factor * a.value);
+      else if (op === "div" && b.op === "constant") visit(a, factor / b.value);
       // A scale stays outside a sum, where it cannot spoil a cancellation. A sum met before is not opened again.
       else if (isSum && Math.abs(factor) === 1 && (node === root || !this.sums.has(node))) {
         if (node.size > 8) this.sums.add(node);
@@ -84,6 +89,9 @@ export class Dissection {
     if (node.op === "symbol") {
       this.leaves.push(node);
       this.tokens.push(rangeClassOf(node));
+    } else if (this.isStored(node)) {
+      this.intermediates.push(node);
+      this.tokens.push(`=${rangeClassOf(node)}`);
     } else if (node.op === "add" || node.op === "sub") {
       this.combination(node, 1);
       this.tokens.push("()");
@@ -100,11 +108,16 @@ export class Dissection {
   }
 }
 
-/** Puts a dissected term together again, with other formulas for its numbers and leaves. */
-export function assemble(tokens: readonly string[], numbers: readonly Expr[], leaves: readonly Expr[]): Expr {
+/** Puts a dissected term together again, with other formulas for its numbers, leaves and intermediates. */
+export function assemble(
+  tokens: readonly string[],
+  numbers: readonly Expr[],
+  leaves: readonly Expr[],
+  intermediates: readonly Expr[],
+): Expr {
   const stack: Expr[] = [];
   const atoms: Expr[] = [];
-  let [nextNumber, nextLeaf] = [0, 0];
+  let [nextNumber, nextLeaf, nextIntermediate] = [0, 0, 0];
   const take = (count: number): Expr[] => stack.splice(stack.length - count, count);
   const operate = (op: OperationName, args: Expr[]): Expr => FOLDING[op]?.(...args) ?? apply(op, ...args);
   for (const token of tokens) {
@@ -115,6 +128,7 @@ export function assemble(tokens: readonly string[], numbers: readonly Expr[], le
     } else if (token[0] === "@") stack.push(atoms[Number(rest)]);
     else {
       if (token in RANGES) stack.push(leaves[nextLeaf++]);
+      else if (token[0] === "=") stack.push(intermediates[nextIntermediate++]);
       else if (token[0] === "^") stack.push(operate("power", [...take(1), constant(Number(rest))]));
       else if (token !== "()") stack.push(operate(rest as OperationName, take(Number(token[0]))));
       atoms.push(stack[stack.length - 1]);

@@ -22,4 +22,3 @@ export { type FunctionOptions, fromFunction } from "./plain.ts";
 /** Ready-made marginal potentials for {@link term}. All but `linear` are normalised, so their arguments may be unknowns. */
 export * as potentials from "./potentials.ts";
 export { Target } from "./target.ts";
-export { truncate } from "./truncate.ts";

@@ -1,3 +1,4 @@
+import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import type { Random } from "../random/random.ts";
 
@@ -58,5 +59,15 @@ export class Target {
   /** @internal */
   constructor(definition: Definition) {
     this.definition = definition;
+  }
+}
+
+/** A generator may give up on an infinite argument, as Poisson's does on an infinite rate. The draw is then NaN. */
+export function drawOrOverflow(draw: NonNullable<Law["draw"]>, random: Random, args: Float64Array): number {
+  try {
+    return draw(random, args, 0);
+  } catch (error) {
+    if (error instanceof MillinerError) return Number.NaN;
+    throw error;
   }
 }

@@ -1,22 +1,5 @@
 import type { Random } from "@milliner/core";
-
-/** An array with room for `count` numbers. What it held is kept. */
-export function roomy(array: Float64Array, count: number): Float64Array {
-  if (array.length >= count) return array;
-  const larger = new Float64Array(count + (count >> 2));
-  larger.set(array);
-  return larger;
-}
-
-export function roomyIndices(array: Int32Array, count: number): Int32Array {
-  if (array.length >= count) return array;
-  const larger = new Int32Array(count + (count >> 2));
-  larger.set(array);
-  return larger;
-}
-
-export const NO_NUMBERS: Float64Array = new Float64Array(0);
-export const NO_INDICES: Int32Array = new Int32Array(0);
+import { NO_INDICES, NO_NUMBERS, roomy, roomyIndices, takeAt } from "@milliner/core";
 
 /** The particles of one step. Those of a single component are kept in rising order. */
 export class Cloud {
@@ -66,7 +49,7 @@ export class Cloud {
   resample(other: Cloud, count: number, u: number): void {
     this.reserve(count);
     other.spread(count, u, this.parents);
-    for (let k = 0; k < this.columns.length; k++) gather(other.columns[k], this.parents, count, this.columns[k]);
+    for (let k = 0; k < this.columns.length; k++) takeAt(other.columns[k], this.parents, count, this.columns[k]);
     this.count = count;
     this.isWeighted = false;
   }
@@ -78,10 +61,6 @@ export class Cloud {
     for (let i = 0; i < this.count; i++) squares += this.weights[i] * this.weights[i];
     return 1 / squares;
   }
-}
-
-export function gather(from: Float64Array, indices: Int32Array, count: number, to: Float64Array): void {
-  for (let i = 0; i < count; i++) to[i] = from[indices[i]];
 }
 
 function lastPositive(weights: Float64Array, size: number): number {
@@ -111,4 +90,25 @@ export function multinomial(weights: Float64Array, size: number, count: number, 
     while (j < last && below <= 1 - above) below += weights[++j];
     out[i] = j;
   }
+}
+
+/** The cloud before the first observation: one particle, which the initial distribution does not read. */
+export function origin(cloud: Cloud): Cloud {
+  cloud.reserve(1);
+  for (const column of cloud.columns) column[0] = 0;
+  cloud.count = 1;
+  cloud.isWeighted = false;
+  return cloud;
+}
+
+/** The index at the fraction `u` of some running totals of weights. It never has a weight of 0. */
+export function indexAt(totals: Float64Array, count: number, u: number): number {
+  const mass = u * totals[count - 1];
+  let low = 0;
+  for (let high = count - 1; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (totals[middle] > mass) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

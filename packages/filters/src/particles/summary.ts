@@ -1,5 +1,5 @@
+import { Sorter } from "@milliner/core";
 import type { Cloud } from "./cloud.ts";
-import { Sorter } from "./sort.ts";
 
 /** Means, sds and quantiles of clouds, one row for each step. */
 export class Summaries {

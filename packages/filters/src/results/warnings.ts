@@ -1,4 +1,4 @@
-import type { Engine } from "../steps/engine.ts";
+import type { ParticleFilter } from "../particle-filter.ts";
 
 const MOST_LISTED = 10;
 
@@ -8,21 +8,21 @@ function listed(steps: readonly number[]): string {
 }
 
 /** Collects the steps that a user should know about. */
-export class Doubts {
+export class StepWarnings {
   private readonly starved: number[] = [];
   private readonly hatless: number[] = [];
   private fewest = Infinity;
   private obstacle = "";
 
-  /** Looks at the step that the engine has just taken. */
-  note(engine: Engine, ancestors: number): void {
-    const { particles, obstacle } = engine;
-    if (ancestors < Math.min(Math.max(particles / 100, 10), particles / 10, 50) && engine.kind !== "missing") {
-      this.starved.push(engine.t - 1);
+  /** Looks at the step that the filter has just taken. */
+  note(filter: ParticleFilter, ancestors: number): void {
+    const { particles, obstacle } = filter;
+    if (ancestors < Math.min(Math.max(particles / 100, 10), particles / 10, 50) && filter.kind !== "missing") {
+      this.starved.push(filter.t - 1);
       this.fewest = Math.min(this.fewest, ancestors);
     }
     if (obstacle === undefined) return;
-    this.hatless.push(engine.t - 1);
+    this.hatless.push(filter.t - 1);
     this.obstacle ||= obstacle;
   }
 

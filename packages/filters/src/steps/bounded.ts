@@ -1,26 +1,46 @@
 // Exact rejection for an observation that reads several random components: propose from the transition, and accept
-// with the likelihood over a proved bound on it.
-import { MillinerError, show } from "@milliner/core";
-import type { Likelihood } from "../model/likelihood.ts";
+// with the likelihood over a proved bound on it (Hürzeler and Künsch, 1998). It needs a bounded likelihood, and costs
+// one draw and one evaluation for each proposal.
+
+import { MillinerError, MOST_PROPOSALS_EACH, show, tooFewAccepted } from "@milliner/core";
+import type { Situation } from "../components/analysis.ts";
+import type { Likelihood } from "../components/likelihood.ts";
 import { Cloud } from "../particles/cloud.ts";
-import { MOST_PROPOSALS_EACH, type Move, tooFewAccepted } from "./move.ts";
+import type { Move, Step, StepRule } from "./step.ts";
+import { EXACT_METHODS } from "./step.ts";
 
 const PILOTS = 128;
 const CHUNK = 2048;
 /** A stratified step expects at least this many acceptances, so that the chance of none is negligible. */
 const FEWEST_EXPECTED = 32;
 
-export class BoundedStep {
+/** It is used under "auto" down to the first acceptance rate, and under a named method down to the second. */
+const [FAIR, LAST_RESORT] = [0.15, 0.001];
+
+class BoundedStep implements Step {
+  readonly kind = "exact";
+  private readonly likelihood: Likelihood;
+  private readonly reason: string;
   private readonly trial: Cloud;
   private floor = 0;
   private acceptance = 0;
 
-  constructor(components: number) {
-    this.trial = new Cloud(components);
+  constructor({ trace, observed }: Situation, likelihood: Likelihood) {
+    const names = observed.map((k) => trace.state[k].label).join(", ");
+    this.likelihood = likelihood;
+    this.reason = `The observation reads several random components (${names}), and no bound on its likelihood accepts enough proposals`;
+    this.trial = new Cloud(trace.state.length);
   }
 
-  /** Whether a pilot, whose draws are thrown away, accepts at least this share. The ancestors must weigh the same. */
-  isFair(move: Move, likelihood: Likelihood, least: number): boolean {
+  take(move: Move): string | undefined {
+    move.evenAncestors();
+    if (!this.isFair(move, this.likelihood, move.method === "auto" ? FAIR : LAST_RESORT)) return this.reason;
+    this.draw(move, this.likelihood);
+    return undefined;
+  }
+
+  /** Whether a pilot, whose draws are thrown away, accepts at least this share. */
+  private isFair(move: Move, likelihood: Likelihood, least: number): boolean {
     this.floor = likelihood.floor(move.values);
     if (!Number.isFinite(this.floor)) return false;
     const size = Math.max(PILOTS, Math.min(Math.ceil(10 / least), 8 * CHUNK));
@@ -33,7 +53,7 @@ export class BoundedStep {
     return this.acceptance >= least;
   }
 
-  draw(move: Move, likelihood: Likelihood): void {
+  private draw(move: Move, likelihood: Likelihood): void {
     const { trial } = this;
     const { from, to, random, particles, isIndependent } = move;
     const size = isIndependent
@@ -86,3 +106,11 @@ export class BoundedStep {
     return ratios;
   }
 }
+
+export const boundedRule: StepRule = {
+  methods: EXACT_METHODS,
+  claim: (situation) =>
+    situation.likelihood && situation.observed.length > 1
+      ? new BoundedStep(situation, situation.likelihood)
+      : "the observation reads at most one random component",
+};

@@ -1,19 +1,60 @@
 // Chains that all fall into one mode agree with each other, and R-hat sees nothing. So each chain first sends out short
 // chains from far-flung starts. A scout that ends far from every draw, where the density is as high, has found a mode.
-import { show } from "@milliner/core";
-import type { Run } from "../run/run.ts";
 
-export const SCOUT_SWEEPS = 30;
-export const SCOUT_REACH = 30;
-/** A scout gives up where a draw needs the prover more often than this. */
-export const SCOUT_PROOFS = 20;
+import { MillinerError, NO_NUMBERS, show } from "@milliner/core";
+import type { Summary } from "../diagnostics/diagnose.ts";
+import { DRIFTING_ESS, isDrifting } from "../diagnostics/warnings.ts";
+import type { Streams } from "../run/engine.ts";
+import type { Run } from "../run/run.ts";
+import type { CompiledModel } from "./compiled.ts";
+import { start } from "./start.ts";
+import { Sweeper } from "./sweeper.ts";
+
+const SCOUT_SWEEPS = 30;
+const SCOUT_REACH = 30;
 /** In larger models a few sweeps settle too little to be worth their time. */
-export const MOST_SCOUTED = 200;
+const MOST_SCOUTED = 200;
 /** A scout counts if its log density is at most this far below that of the lowest chain. */
 const LEEWAY = 4;
 
+/** Where the scouts of one chain end, as rows for `missedModeWarning`. `names` are those that are recorded. */
+export function scout(
+  model: CompiledModel,
+  streams: Streams,
+  index: number,
+  warmup: number,
+  names: readonly string[],
+): Float64Array {
+  const { parameters } = model.joint;
+  if (parameters.length > MOST_SCOUTED || warmup < SCOUT_SWEEPS) return NO_NUMBERS;
+  const continuous = new Map(
+    parameters.filter(({ prior }) => !prior.discrete).map(({ name, storage }) => [name, storage]),
+  );
+  const rows = [1, -1].flatMap((side) => {
+    const sweeper = new Sweeper(model, streams(`scout ${index} ${side}`));
+    try {
+      start(model, sweeper, streams(`scout start ${index}`), { side, reach: SCOUT_REACH }, undefined, 1);
+      sweeper.phase = "warm-up";
+      for (let i = 0; i < SCOUT_SWEEPS; i++) sweeper.sweepWithoutMoves();
+    } catch (error) {
+      // So far out, a formula may overflow where no chain will ever go.
+      if (error instanceof MillinerError) return [];
+      throw error;
+    }
+    return [
+      model.logDensity(sweeper.values),
+      ...names.map((name) => continuous.get(name)?.read(sweeper.values) ?? Number.NaN),
+    ];
+  });
+  return Float64Array.from(rows);
+}
+
 /** A chain's state holds its `scouts` as rows: a log density, and then each quantity, NaN unless it is a parameter. */
-export function missedModeWarning({ names, records }: Run, chainsOf: (index: number) => Float64Array[]): string[] {
+export function missedModeWarning(
+  { names, records }: Run,
+  chainsOf: (index: number) => Float64Array[],
+  summaries: readonly Summary[],
+): string[] {
   const lowest = Math.min(...records.map(({ state }) => state?.logDensity?.[0] ?? Infinity));
   const rows = records.flatMap(({ state }) => {
     const scouts = state?.scouts ?? new Float64Array(0);
@@ -22,6 +63,8 @@ export function missedModeWarning({ names, records }: Run, chainsOf: (index: num
   });
   const dense = rows.filter((row) => row[0] > lowest - LEEWAY);
   for (let i = 0; i < names.length && dense.length > 0; i++) {
+    // Chains that drift have not covered their own mode yet, and a scout may be further along the same ridge.
+    if ((summaries[i].essBulk ?? Infinity) < DRIFTING_ESS * records.length && isDrifting(chainsOf(i))) continue;
     let [least, most, count] = [Infinity, -Infinity, 0];
     for (const chain of chainsOf(i)) {
       for (let k = 0; k < chain.length; k++, count++)

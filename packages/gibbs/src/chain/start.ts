@@ -1,79 +1,53 @@
-import { type Expr, evaluator, type Random } from "@milliner/core";
+// Finds where a chain starts: scatter, repair, and a first sweep, in which slice updates also climb.
+
+import type { Random } from "@milliner/core";
+import { MillinerError, withContext } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
-import { unboundedCoordinate } from "../updates/coordinates.ts";
-import type { Cell } from "../updates/update.ts";
 import type { CompiledModel } from "./compiled.ts";
+import { repair } from "./repair.ts";
+import type { Dispersal } from "./scatter.ts";
+import { scatter } from "./scatter.ts";
+import type { Sweeper } from "./sweeper.ts";
 
-/** A prior whose middle half is wider than this, on the real line or on a log scale, says nothing about where to start. */
-const VAGUE = { plain: 40, log: 4 };
-const PRIOR_DRAWS = 7;
-/** A negative log density that no formula overflows to reach. */
-const TAME_DEPTH = 1e9;
+/** Starts are given up after this many, or after this many that could not be repaired. */
+const [MOST_STARTS, MOST_UNREPAIRED] = [30, 5];
 
-export interface Dispersal {
-  /** From -1 to 1. Two starts with equal random numbers and opposite sides mirror each other. */
-  readonly side: number;
-  /** How far from 0 a parameter with a vague prior on the real line may start. */
-  readonly reach: number;
-}
-
-/** Gives a parameter a starting value: out in its prior if that is informative, and of moderate size otherwise. */
-function startParameter(
-  { prior }: Parameter,
-  cell: Cell,
-  values: Float64Array,
-  addressOf: (leaf: Expr) => number | undefined,
+/** `given` holds the user's own starting values. `tries` limits the starts. */
+export function start(
+  model: CompiledModel,
+  sweeper: Sweeper,
   random: Random,
-  { side, reach }: Dispersal,
+  dispersal: Dispersal,
+  given: ReadonlyMap<Parameter, number> = new Map(),
+  tries: number = MOST_STARTS,
 ): void {
-  const evaluate = evaluator((leaf) => values[addressOf(leaf) ?? -1] ?? leaf.value);
-  const [low, high] = [evaluate(prior.low), evaluate(prior.high)];
-  const args = Float64Array.from(prior.law?.args ?? [], (arg) => evaluate(arg));
-  const draw = args.every(Number.isFinite) ? prior.law?.draw : undefined;
-  const spot = 2 * random.uniform() - 1;
-  const offset = side * Math.sign(spot) * (0.25 + 0.75 * Math.abs(spot));
-  if (prior.discrete) {
-    cell.write(values, draw?.(random, args, 0) ?? Math.round(Math.min(Math.max(reach * offset, low), high)));
-    return;
+  const { values } = sweeper;
+  const movable = model.joint.parameters.filter((parameter) => !given.has(parameter));
+  let first: MillinerError | undefined;
+  let unrepaired = 0;
+  for (let attempt = 0; attempt < tries && unrepaired < MOST_UNREPAIRED; attempt++) {
+    const reach = dispersal.reach * (attempt < 2 ? 1 : 2 ** ((attempt % 2 === 0 ? -1 : 1) * (attempt >> 2)));
+    scatter(model, values, random, { ...dispersal, reach }, given);
+    const isRepaired = repair(model, values, movable, random);
+    if (!isRepaired) unrepaired++;
+    if (!isRepaired && given.size > 0) continue;
+    try {
+      // Even from an impossible state, an exact draw may find a possible one.
+      sweeper.sweepWithoutMoves();
+      return;
+    } catch (error) {
+      if (!(error instanceof MillinerError)) throw error;
+      first ??= error;
+      // An improper conditional is seldom the start's fault.
+      if (attempt >= 2 && error.code !== "ZERO_DENSITY" && error.code !== "NAN_DENSITY") break;
+    }
   }
-  const coordinate = unboundedCoordinate(cell);
-  const sample = Float64Array.from({ length: draw ? PRIOR_DRAWS : 0 }, () => draw?.(random, args, 0) ?? 0).sort();
-  const [lower, middle, upper] = [1, 3, 5].map((i) => {
-    cell.write(values, sample[i] ?? Number.NaN);
-    return coordinate.read(values);
-  });
-  const isWide = !(sample[5] - sample[1] < Math.max(VAGUE.plain, Math.abs(sample[3]) / 2));
-  const isInterval = cell.high - cell.low < Infinity;
-  const isVague = coordinate.isPlain || isInterval ? isWide : !(Math.abs(upper - lower) < VAGUE.log);
-  if (!isVague)
-    coordinate.write(values, middle + Math.min(Math.abs(upper - lower), isInterval ? VAGUE.log : Infinity) * offset);
-  else if (cell.low < -reach && cell.high > reach) cell.write(values, reach * offset);
-  else if (Math.abs(cell.low) < Math.abs(cell.high)) cell.write(values, cell.low + Math.exp(2 * offset));
-  else cell.write(values, cell.high - Math.exp(2 * offset));
-  // A support that depends on other parameters is narrower than the cell's.
-  if (values[cell.address] > low && values[cell.address] < high && !(isVague && cell.high - cell.low < VAGUE.plain))
-    return;
-  const inside =
-    high - low < Infinity ? low + (high - low) * (0.5 + 0.4 * offset) : low > -Infinity ? low + 1 : high - 1;
-  if (Number.isFinite(inside)) cell.write(values, inside);
-}
-
-/**
- * Gives every parameter a starting value. The values are drawn in towards their centres while the density is so low
- * that the first conditionals would overflow, as `exp(slope * year)` does.
- */
-export function scatter(model: CompiledModel, values: Float64Array, random: Random, dispersal: Dispersal): void {
-  const state = random.state.slice();
-  const depthAt = (share: number): number => {
-    random.state.set(state);
-    const scaled = { ...dispersal, side: dispersal.side * share };
-    for (const { parameter, cell } of model.singles)
-      startParameter(parameter, cell, values, model.addressOf, random, scaled);
-    return -model.logDensity(values);
-  };
-  if (depthAt(1) < TAME_DEPTH) return;
-  const limit = Math.max(TAME_DEPTH, 1e4 * depthAt(0));
-  let share = 1;
-  // If even the centre is impossible, only a start far from it can help.
-  while (!(depthAt(share) < limit) && limit < Infinity && share > 1e-9) share /= 4;
+  if (first)
+    throw first.code === "ZERO_DENSITY" ? withContext(first, "No state was found that can produce the data") : first;
+  // If the model has no start of its own either, the data are at fault and not the user's values.
+  start(model, sweeper, random, dispersal);
+  throw new MillinerError(
+    "INVALID_ARGUMENT",
+    "The density is 0 at the values in inits. Change them, or leave them out.",
+  );
 }

@@ -1,90 +1,96 @@
-import { Drawer, MillinerError, type Random, withContext } from "@milliner/core";
-import type { Tick } from "../run/engine.ts";
-import type { Block } from "../updates/blocks.ts";
-import { GUESS_LENGTH } from "../updates/guess.ts";
-import type { HatCache } from "../updates/hat-cache.ts";
-import type { Update } from "../updates/update.ts";
-import type { ChainContext } from "../updates/variable.ts";
+import type { Random } from "@milliner/core";
+import { Budget, Drawer, withContext } from "@milliner/core";
+import type { ChainState } from "../run/engine.ts";
+import { damagedSave } from "../run/engine.ts";
+import type { Window } from "../run/warm-up.ts";
+import type { ChainContext, Kernel } from "../updates/kernel.ts";
 import type { CompiledModel } from "./compiled.ts";
-import { type Dispersal, scatter } from "./start.ts";
-import { WarmUp } from "./warm-up.ts";
 
-const MOST_STARTS = 30;
-/** The most uses of the prover in one draw. */
-const MOST_PROOFS = 5000;
+/** Cheap kernels take about 100 ns each, and this many of them pass between two pulses. */
+const KERNELS_PER_PULSE = 1024;
+/** A rule's kernels are saved under this and the rule's name, each as its key, its length and its numbers. */
+const PREFIX = "kernels:";
 
 /** The state of one chain, and its sweeps. */
 export class Sweeper implements ChainContext {
   readonly values: Float64Array;
   readonly random: Random;
   readonly drawer: Drawer;
-  guesses: Float64Array;
-  caches: readonly (HatCache | undefined)[] = [];
-  work = 0;
-  mostProofs = MOST_PROOFS;
-  /** The indices of the model's extras that are in use. */
-  extras: readonly number[] = [];
-  blocks: readonly Block[] = [];
+  readonly budget: Budget;
+  readonly isStrict: boolean;
+  phase: ChainContext["phase"] = "start";
+  readonly warnings = new Set<string>();
+  /** One for each of the model's updates. */
+  readonly kernels: readonly Kernel[];
   private readonly model: CompiledModel;
-  updates: readonly Update[];
 
-  constructor(model: CompiledModel, random: Random) {
+  constructor(model: CompiledModel, random: Random, isStrict = true) {
     this.model = model;
     this.random = random;
+    this.isStrict = isStrict;
     this.values = model.joint.table.values.slice();
     this.drawer = new Drawer(random);
-    this.updates = model.singles;
-    this.guesses = new Float64Array(model.singles.length * GUESS_LENGTH).fill(Number.NaN);
+    this.budget = new Budget(model.pulse);
+    this.kernels = model.updates.map((update) => update.kernel(this));
   }
 
-  /** Chooses the optional updates. */
-  use(extras: readonly number[], blocks: readonly Block[]): void {
-    const { model } = this;
-    this.extras = extras;
-    this.blocks = blocks;
-    this.updates = [
-      ...model.singles,
-      ...extras.map((i) => model.extras[i]),
-      ...blocks.flatMap((block) => model.directionsOf(block)),
-    ];
-    const guesses = new Float64Array(this.updates.length * GUESS_LENGTH).fill(Number.NaN);
-    guesses.set(this.guesses.subarray(0, model.singles.length * GUESS_LENGTH));
-    this.guesses = guesses;
+  warn(text: string): void {
+    this.warnings.add(text);
   }
 
-  sweep(count: number = this.updates.length): void {
-    const { updates } = this;
-    const { packed } = this.model;
-    let slot = 0;
+  /** By default it runs the moves too. */
+  sweep(count: number = this.kernels.length): void {
+    const { kernels, model } = this;
+    let k = 0;
     try {
-      for (; slot < count; slot++) if (!packed.run(this, slot)) updates[slot].run(this, slot);
+      for (; k < count; k++) {
+        if (k % KERNELS_PER_PULSE === KERNELS_PER_PULSE - 1) model.pulse();
+        kernels[k].step();
+      }
     } catch (error) {
-      throw withContext(error, `In ${updates[slot].subject}`);
+      throw withContext(error, `In ${model.updates[k].subject}`);
     }
   }
 
-  /** Tries starting values until a first sweep succeeds. Any value will do for an exact draw, unless others rule all out. */
-  start(random: Random, dispersal: Dispersal, tries: number = MOST_STARTS): void {
-    let first: unknown;
-    for (let attempt = 0; attempt < tries; attempt++) {
-      try {
-        const reach = dispersal.reach * (attempt < 2 ? 1 : 2 ** ((attempt % 2 === 0 ? -1 : 1) * (attempt >> 2)));
-        scatter(this.model, this.values, random, { ...dispersal, reach });
-        this.guesses.fill(Number.NaN);
-        this.sweep();
-        return;
-      } catch (error) {
-        if (!(error instanceof MillinerError)) throw error;
-        first ??= error;
-        // An improper conditional is seldom the start's fault.
-        if (attempt >= 2 && error.code !== "ZERO_DENSITY" && error.code !== "NAN_DENSITY") break;
+  /** A sweep of the parameters' own updates. */
+  sweepWithoutMoves(): void {
+    this.sweep(this.model.updates.findLastIndex(({ parameters }) => parameters.length > 0) + 1);
+  }
+
+  adapt(window: Window | undefined): void {
+    this.phase = window ? "warm-up" : "sampling";
+    for (const kernel of this.kernels) kernel.adapt?.(window);
+  }
+
+  get sliced(): string[] {
+    return this.model.updates.flatMap(({ parameters }, k) =>
+      this.kernels[k].isSliced ? parameters.map(({ name }) => name) : [],
+    );
+  }
+
+  saveKernels(): ChainState {
+    const byRule = new Map<string, number[]>();
+    for (const [k, { rule, key }] of this.model.updates.entries()) {
+      const numbers = this.kernels[k].save?.();
+      if (!numbers) continue;
+      const list = byRule.get(rule) ?? [];
+      byRule.set(rule, list);
+      list.push(key, numbers.length);
+      for (const number of numbers) list.push(number);
+    }
+    return Object.fromEntries(Array.from(byRule, ([rule, list]) => [PREFIX + rule, Float64Array.from(list)]));
+  }
+
+  /** A kernel that was not saved starts afresh, which costs some efficiency and no validity. */
+  restoreKernels(state: ChainState): void {
+    const kernels = new Map(this.model.updates.map(({ rule, key }, k) => [`${PREFIX}${rule} ${key}`, this.kernels[k]]));
+    this.phase = "sampling";
+    for (const [name, list] of Object.entries(state).filter(([each]) => each.startsWith(PREFIX))) {
+      for (let at = 0; at < list.length; at += 2 + list[at + 1]) {
+        const end = at + 2 + list[at + 1];
+        if (!(end >= at + 2 && end <= list.length)) throw damagedSave();
+        kernels.get(`${name} ${list[at]}`)?.restore?.([...list.subarray(at + 2, end)]);
       }
     }
-    throw first;
-  }
-
-  /** Runs the warm-up. `between` runs before each sweep. It returns false if it was stopped. */
-  adapt(sweeps: number, tick: Tick, between?: () => void): boolean {
-    return new WarmUp(this.model, this).run(sweeps, tick, between);
   }
 }

@@ -34,6 +34,8 @@ export interface Summary<Estimate extends number | undefined = number> {
   reason?: string;
 }
 
+const OVERFLOWN = Number.MAX_VALUE / 2;
+
 type Diagnostics = Pick<Summary, "mcse" | "essBulk" | "essTail" | "rhat" | "reason">;
 
 /**
@@ -60,13 +62,34 @@ export function diagnose(chains: readonly ArrayLike<number>[]): Summary<number |
   return draws.length === 1 ? { ...summary, sd: undefined } : summary;
 }
 
-/** {@link diagnose} for draws that must be finite, so that the estimates are plain numbers. A lone draw has sd 0. */
-export function summarize(chains: readonly ArrayLike<number>[]): Summary {
-  const notFinite = checkChains(chains);
-  if (notFinite !== undefined) {
-    throw new MillinerError("INVALID_DATA", `${notFinite}, and a summary needs finite draws.`);
-  }
-  return summaryOf(pool(chains), chains[0].length);
+/** {@link diagnose} for a fit's draws, which are never NaN, so that the estimates are numbers. A lone draw has sd 0. */
+export function summarize(chains: readonly Float64Array[]): Summary {
+  const draws = pool(chains);
+  if (draws.every(Number.isFinite)) return summaryOf(draws, chains[0].length);
+  if (draws.some(Number.isNaN))
+    throw new MillinerError("INVALID_DATA", `${checkChains(chains)}, and a summary needs numbers.`);
+  // Quantiles, R-hat and ESS depend on ranks alone, which these stand-ins keep.
+  const summary = summaryOf(
+    draws.map((x) => Math.min(Math.max(x, -OVERFLOWN), OVERFLOWN)),
+    chains[0].length,
+  );
+  const sorted = draws.toSorted();
+  const [q05, median, q95] = [summary.q05, summary.median, summary.q95].map((value, k) => {
+    const place = [0.05, 0.5, 0.95][k] * (sorted.length - 1);
+    return [sorted[Math.floor(place)], sorted[Math.ceil(place)]].find((x) => !Number.isFinite(x)) ?? value;
+  });
+  const balance = draws.reduce((total, x) => total + (Number.isFinite(x) ? 0 : Math.sign(x)), 0);
+  const reason = "Some draws overflowed, so the mean has no Monte Carlo error. It has the sign of most of those.";
+  return {
+    ...summary,
+    mean: balance < 0 ? -Infinity : Infinity,
+    sd: Infinity,
+    q05,
+    median,
+    q95,
+    mcse: undefined,
+    reason,
+  };
 }
 
 function summaryOf(draws: Float64Array, length: number): Summary {

@@ -1,3 +1,3 @@
 export { csvCell, drawsToCsv } from "./csv.ts";
 export { diagnose, type Summary, summarize } from "./diagnose.ts";
-export { warningsFor } from "./warnings.ts";
+export { DRIFTING_ESS, isDrifting, warningsFor } from "./warnings.ts";

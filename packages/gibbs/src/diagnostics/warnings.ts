@@ -2,6 +2,7 @@ import { normalQuantile, show } from "@milliner/core";
 import { FEWEST_DRAWS } from "./chains.ts";
 import { quantile } from "./describe.ts";
 import type { Summary } from "./diagnose.ts";
+import { diagnose } from "./diagnose.ts";
 
 const RHAT_LIMIT = 1.01;
 const ESS_PER_CHAIN = 100;
@@ -17,16 +18,18 @@ interface Separation extends Quantity {
   medians: number[];
   /** The gap between the central ranges, as a share of their whole span. */
   gap: number;
+  drifts: boolean;
 }
 
 /**
  * What is wrong with a fit, in plain words and with a remedy: one line for each kind of trouble, naming the worst cases.
- * `chainsOf` is asked for the first quantity, and then only for those that look suspect.
+ * A constant is reported only if it `shouldMove`. `chainsOf` is asked for the first quantity, and then only for those that look suspect.
  */
 export function warningsFor(
   names: readonly string[],
   chainsOf: (index: number) => Float64Array[],
   summaries: readonly Summary<number | undefined>[],
+  shouldMove: (index: number) => boolean = () => true,
 ): string[] {
   if (names.length === 0) return [];
   const first = chainsOf(0);
@@ -38,19 +41,23 @@ export function warningsFor(
   }
   const all = summaries.map((summary, index): Quantity => ({ ...summary, name: names[index], index }));
   const moving = all.filter(({ sd }) => sd !== undefined && sd > 0);
-  const separated = moving
+  const apart = moving
     .filter(({ rhat }) => rhat === undefined || rhat > RHAT_LIMIT)
     .flatMap((quantity) => separation(quantity, chainsOf(quantity.index)) ?? []);
-  // Separate modes explain a bad R-hat and ESS, and call for another remedy.
-  const explained = new Set(separated.map(({ index }) => index));
+  const drifting = apart.filter(({ drifts }) => drifts);
+  const separated = apart.filter(({ drifts }) => !drifts);
+  // Separate modes and ridges explain a bad R-hat and ESS, and call for other remedies.
+  const explained = new Set(apart.map(({ index }) => index));
   const others = moving.filter(({ index }) => !explained.has(index));
   return [
     notFiniteWarning(all.filter(({ mean }) => mean === undefined)),
+    overflowWarning(all.filter(({ mean }) => mean !== undefined && !Number.isFinite(mean))),
     modesWarning(separated),
+    ridgeWarning(drifting),
     rhatWarning(others, first.length),
     essWarning(others, first.length),
     stuckWarning(others.filter(({ rhat }) => rhat === undefined)),
-    constantWarning(all.filter(({ sd }) => sd === 0)),
+    constantWarning(all.filter(({ sd, index }) => sd === 0 && shouldMove(index))),
   ].filter((warning) => warning !== undefined);
 }
 
@@ -59,7 +66,38 @@ function separation(quantity: Quantity, chains: Float64Array[]): Separation | un
   const sorted = chains.map((chain) => chain.slice().sort());
   const [lows, medians, highs] = [0.05, 0.5, 0.95].map((p) => sorted.map((chain) => quantile(chain, p)));
   const gap = Math.max(...lows) - Math.min(...highs);
-  return gap > 0 ? { ...quantity, medians, gap: gap / (Math.max(...highs) - Math.min(...lows)) } : undefined;
+  return gap > 0
+    ? { ...quantity, medians, drifts: isDrifting(chains), gap: gap / (Math.max(...highs) - Math.min(...lows)) }
+    : undefined;
+}
+
+/** A chain whose own ESS is below this has not settled anywhere. A random walk has one of about 3 to 8, however long. */
+export const DRIFTING_ESS = 15;
+
+/** Whether most of the chains wander, where chains in separate modes would each mix within their own. */
+export function isDrifting(chains: readonly Float64Array[]): boolean {
+  const wandering = chains.filter(
+    (chain) => (diagnose([chain]).essBulk ?? Infinity) < Math.min(DRIFTING_ESS, chain.length / 10),
+  );
+  return 2 * wandering.length > chains.length;
+}
+
+function ridgeWarning(drifting: Separation[]): string | undefined {
+  if (drifting.length === 0) return undefined;
+  const worst = drifting.toSorted((a, b) => b.gap - a.gap);
+  return (
+    `The chains drift, and have not met, for ${list(worst, ({ rhat }) => `R-hat ${rhat?.toFixed(2)}`)}, so their summaries are not reliable. ` +
+    "They are probably on a ridge, where the data pin down only a sum or a product of parameters. " +
+    "Fix one of those, give them firmer priors, or run far longer."
+  );
+}
+
+function overflowWarning(overflown: Quantity[]): string | undefined {
+  if (overflown.length === 0) return undefined;
+  return (
+    `Some draws of ${list(overflown)} overflowed, and are recorded as infinite. So are the mean and the sd. ` +
+    "Use the median and the quantiles, or record a log instead."
+  );
 }
 
 function modesWarning(separated: Separation[]): string | undefined {
@@ -70,8 +108,7 @@ function modesWarning(separated: Separation[]): string | undefined {
   return (
     `The chains sit in different modes for ${list(worst, detail)}: their central 90% ranges do not overlap. ` +
     "Pooled summaries weight each mode by the chains that found it, not by its probability. " +
-    "Rule out mirror-image solutions with a constraint or a firmer prior, or summarise each chain alone. " +
-    "If the chains are still drifting, lengthen the warm-up."
+    "Rule out mirror-image solutions with a constraint or a firmer prior, or summarise each chain alone."
   );
 }
 

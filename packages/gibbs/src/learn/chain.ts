@@ -1,17 +1,18 @@
 import type { Random } from "@milliner/core";
-import type { Chain, ChainState, Tick } from "../run/engine.ts";
+import type { Chain, ChainState, Findings } from "../run/engine.ts";
+import { checkFingerprint, field, NO_FINDINGS } from "../run/engine.ts";
+import type { Window } from "../run/warm-up.ts";
 import { Estimator } from "./estimator.ts";
-import { checkFingerprint, fingerprintOf } from "./fingerprint.ts";
-import { field, PathStore } from "./paths.ts";
+import { fingerprintOf } from "./fingerprint.ts";
+import { PathStore } from "./paths.ts";
 import type { Path, Problem } from "./problem.ts";
 import { Proposal } from "./proposal.ts";
 import { findStart } from "./start.ts";
 
-/** The shares of the warm-up after which a chain adapts. */
-const WINDOWS = [0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1];
-const SHORTEST_WINDOW = 5;
+/** Fewer points than this say nothing of a shape. */
+const FEWEST_POINTS = 5;
 
-/** What the chains of both methods share: the start, the schedule of the warm-up, Metropolis moves and the paths. */
+/** What the chains of both methods share: the start, Metropolis moves and the paths. */
 export abstract class LearningChain implements Chain {
   protected readonly problem: Problem;
   protected readonly random: Random;
@@ -24,6 +25,8 @@ export abstract class LearningChain implements Chain {
   protected proposal: Proposal;
   private readonly index: number;
   private readonly trial: Float64Array;
+  /** The points of the warm-up. */
+  private history: Float64Array[] = [];
   /** Proposals and acceptances since the warm-up. */
   private readonly counts = new Float64Array(2);
 
@@ -40,15 +43,15 @@ export abstract class LearningChain implements Chain {
     this.proposal = new Proposal(this.point);
   }
 
-  abstract sweep(): void;
+  protected abstract moveOnce(): void;
   /** Sets out from `point`, where the pass with this key has a positive estimate. */
   protected abstract begin(key: Float64Array): void;
-  /** Adapts to the sweeps since the last call. `share` of the warm-up is done. */
-  protected abstract adapt(share: number, points: readonly Float64Array[]): void;
+  /** Adapts to the warm-up so far, as this window opens. */
+  protected abstract retune(window: Window, points: readonly Float64Array[]): void;
   /** The path that goes with the present draw, if the store is to have it. */
   protected abstract pathToKeep(): Path | undefined;
 
-  warmUp(sweeps: number, tick: Tick): boolean {
+  start(_warmup: number): void {
     const { problem, point } = this;
     const start = findStart(problem, this.estimator, this.random, this.index % 2 === 0);
     point.set(start.point);
@@ -56,23 +59,28 @@ export abstract class LearningChain implements Chain {
     this.proposal = new Proposal(start.scales);
     this.proposal.isAdapting = true;
     this.begin(start.key);
-    const history: Float64Array[] = [];
-    for (const share of WINDOWS) {
-      const end = Math.round(share * sweeps);
-      if (share < 1 && end < history.length + SHORTEST_WINDOW) continue;
-      while (history.length < end) {
-        this.sweep();
-        history.push(point.slice());
-        if (!tick()) return false;
-      }
-      if (end < SHORTEST_WINDOW) continue;
-      const settled = history.slice(Math.floor(end / 4));
+  }
+
+  adapt(window: Window | undefined): void {
+    const { history } = this;
+    if (history.length >= FEWEST_POINTS) {
+      const settled = history.slice(history.length >> 2);
       this.proposal.fit(settled);
-      this.adapt(share, settled);
+      if (window) this.retune(window, settled);
     }
+    if (window) return;
     this.proposal.isAdapting = false;
+    this.history = [];
     this.counts.fill(0);
-    return true;
+  }
+
+  sweep(): void {
+    this.moveOnce();
+    if (this.proposal.isAdapting) this.history.push(this.point.slice());
+  }
+
+  findings(): Findings {
+    return NO_FINDINGS;
   }
 
   record(draws: Float64Array, row: number): void {
@@ -91,15 +99,14 @@ export abstract class LearningChain implements Chain {
     };
   }
 
-  restore(state: ChainState): this {
+  restore(state: ChainState): void {
     const { point } = this;
-    checkFingerprint(this.problem, state.point ?? point, state.fingerprint);
+    checkFingerprint(state.fingerprint, fingerprintOf(this.problem, state.point ?? point));
     point.set(field(state, "point", point.length));
     this.random.state.set(field(state, "random", 4));
     this.counts.set(field(state, "counts", 2));
     this.proposal.restore(field(state, "proposal", this.proposal.save().length));
     this.store.restore(state);
-    return this;
   }
 
   /**

@@ -1,4 +1,5 @@
-// The parameters' exact conditionals given a path, from a joint model in which the path is data that can be rewritten.
+// The parameters' conditionals given a path, from a joint model in which the path is data that can be rewritten.
+
 import {
   constant,
   dependsOn,
@@ -13,13 +14,10 @@ import {
 import type { Part } from "@milliner/filters";
 import { CompiledModel } from "../chain/compiled.ts";
 import { Sweeper } from "../chain/sweeper.ts";
-import { jointOf } from "../model/joint.ts";
 import type { ModelBuilder } from "../model/model.ts";
-import { unboundedCoordinate } from "../updates/coordinates.ts";
-import type { Path, Problem } from "./problem.ts";
+import type { Kernel } from "../updates/kernel.ts";
 
-/** A draw gives up after this many uses of the prover. Metropolis moves are the quicker way then. */
-const MOST_PROOFS = 20;
+import type { Path, Problem } from "./problem.ts";
 
 function declare({ trace, data, priors, values }: Problem, states: readonly Expr[][], m: ModelBuilder): void {
   const known = new Map(trace.fixed.map((leaf, i) => [leaf, constant(values[i])]));
@@ -57,10 +55,7 @@ export function conditionalsOf(problem: Problem): Conditionals | undefined {
     Array.from({ length: problem.data.steps }, () => symbol(label, low, high, Math.min(Math.max(0.5, low), high))),
   );
   try {
-    const model = new CompiledModel(
-      jointOf((m) => declare(problem, states, m)),
-      true,
-    );
+    const model = new CompiledModel((m) => declare(problem, states, m), "auto", problem.pulse);
     return { model, addresses: states.map((leaves) => Int32Array.from(leaves, (leaf) => model.addressOf(leaf) ?? -1)) };
   } catch (error) {
     if (error instanceof MillinerError) return undefined;
@@ -68,28 +63,27 @@ export function conditionalsOf(problem: Problem): Conditionals | undefined {
   }
 }
 
-/** One chain's exact draws of the parameters. */
-export class ExactUpdates {
-  /** 1 for each parameter whose conditional is in use. One that fails is dropped for good, so failures cannot bias. */
-  readonly inUse: Float64Array;
+/** One chain's updates of the parameters, by the rules of `gibbs`. */
+export class ConditionalUpdates {
   readonly sweeper: Sweeper;
   private readonly problem: Problem;
   private readonly conditionals: Conditionals;
+  /** For each update, the places of its parameters in a point. Moves are left out. */
+  private readonly places: readonly (readonly number[])[];
 
   constructor(problem: Problem, conditionals: Conditionals, random: Random) {
+    const { updates, joint } = conditionals.model;
     this.problem = problem;
     this.conditionals = conditionals;
-    this.sweeper = new Sweeper(conditionals.model, random);
-    this.sweeper.mostProofs = MOST_PROOFS;
-    this.inUse = Float64Array.from(problem.priors, ({ definition, low, high }) =>
-      Number(low === definition.low.low && high === definition.high.high),
+    this.sweeper = new Sweeper(conditionals.model, random, false);
+    this.places = updates.flatMap(({ parameters }) =>
+      parameters.length > 0 ? [parameters.map((each) => joint.parameters.indexOf(each))] : [],
     );
   }
 
-  /** Draws each coordinate of `point` in turn. `isPossible` says whether the model accepts the point as it now stands. */
+  /** Updates the coordinates of `point` in turn. `isPossible` says whether the model accepts the point as it now stands. */
   sweep(point: Float64Array, path: Path, isPossible: () => boolean): void {
-    const { sweeper, inUse } = this;
-    const { values } = sweeper;
+    const { values, kernels, random } = this.sweeper;
     const { model, addresses } = this.conditionals;
     const { priors, trace } = this.problem;
     for (const [k, places] of addresses.entries()) {
@@ -100,35 +94,30 @@ export class ExactUpdates {
         else values[places[t]] = path[k][t];
       }
     }
-    const write = (k: number): void => {
-      const { cell } = model.singles[k];
-      if (priors[k].definition.discrete || !inUse[k]) cell.write(values, priors[k].valueAt(point[k]));
-      else unboundedCoordinate(cell).write(values, point[k]);
+    const load = (): void => {
+      for (const [k, { storage }] of model.joint.parameters.entries()) priors[k].write(point[k], storage, values);
+      model.evaluator.recursion.run(values);
     };
-    for (let k = 0; k < point.length; k++) write(k);
-    for (let k = 0; k < point.length; k++) {
-      if (!inUse[k]) continue;
-      const before = point[k];
-      point[k] = this.draw(k);
-      if (Number.isFinite(point[k]) && isPossible()) continue;
+    load();
+    for (const [i, places] of this.places.entries()) {
+      const before = point.slice();
+      if (tryStep(kernels[i])) {
+        for (const k of places) point[k] = priors[k].read(model.joint.parameters[k].storage, values, random);
+        if (point.every(Number.isFinite) && isPossible()) continue;
+      }
       // The conditional covers values that the model refuses. Staying put is the Metropolis answer to such a proposal.
-      point[k] = before;
-      write(k);
+      point.set(before);
+      load();
     }
   }
+}
 
-  private draw(k: number): number {
-    const { sweeper } = this;
-    const update = this.conditionals.model.singles[k];
-    try {
-      update.run(sweeper, k);
-    } catch (error) {
-      if (!(error instanceof MillinerError)) throw error;
-      this.inUse[k] = 0;
-      return Number.NaN;
-    }
-    if (this.problem.priors[k].definition.discrete)
-      return sweeper.values[update.cell.address] + sweeper.random.uniform();
-    return unboundedCoordinate(update.cell).read(sweeper.values);
+function tryStep(kernel: Kernel): boolean {
+  try {
+    kernel.step();
+    return true;
+  } catch (error) {
+    if (error instanceof MillinerError) return false;
+    throw error;
   }
 }

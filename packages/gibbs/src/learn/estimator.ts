@@ -40,7 +40,7 @@ export class Estimator {
     if (this.built?.effort !== effort) {
       const method = effort.isExact ? "auto" : "bootstrap";
       const options = { particles: effort.particles, method, inputs: problem.inputs } as const;
-      this.built = { effort, passes: new Passes(problem.model, problem.series, options, stream) };
+      this.built = { effort, passes: new Passes(problem.model, problem.series, options, stream, problem.pulse) };
     }
     stream.state.set(key);
     this.refusal = undefined;

@@ -1,6 +1,5 @@
-// Numbers that tell one problem from another. They are values of the model's formulas, and not their structure, so
-// that a later release which builds the formulas differently still knows a saved run.
-import { type Expr, evaluator, MillinerError, sum, symbolsOf } from "@milliner/core";
+// The fingerprint of a model with its priors and its data. The points are part of the saved format, and must never change.
+import { type Expr, evaluator, sum, symbolsOf } from "@milliner/core";
 import type { Problem } from "./problem.ts";
 
 const PROBES = [0.31, 0.58, 0.83];
@@ -47,15 +46,4 @@ export function fingerprintOf(problem: Problem, point: Float64Array): Float64Arr
     ];
   });
   return Float64Array.of(digest([...data.observations, ...data.inputs]), ...values, ...probed);
-}
-
-export function checkFingerprint(problem: Problem, point: Float64Array, saved: Float64Array | undefined): void {
-  const now = fingerprintOf(problem, point);
-  const agrees = (x: number, i: number): boolean =>
-    Object.is(x, now[i]) || Math.abs(x - now[i]) <= 1e-10 * (1 + Math.min(Math.abs(x), Math.abs(now[i])));
-  if (saved?.length === now.length && saved.every(agrees)) return;
-  throw new MillinerError(
-    "INVALID_SAVE",
-    "The saved run comes from another model, other priors or other data. Resume it with those, or start a new run.",
-  );
 }

@@ -1,7 +1,8 @@
 import type { Marginals, Names } from "@milliner/filters";
 import { ChainFit, type Fit } from "../run/fit.ts";
 import type { Run } from "../run/run.ts";
-import { openRun, type SavedFit } from "../run/saved.ts";
+import { openRun } from "../run/saved.ts";
+import type { SavedFit } from "../run/settings.ts";
 import { refusalWarning } from "./marginal.ts";
 import { statesOf } from "./paths.ts";
 

@@ -1,25 +1,8 @@
 // The model's potentials, in the form that particle Gibbs reads them.
-import {
-  constant,
-  dependsOn,
-  type Expr,
-  type Requirement,
-  rewriter,
-  select,
-  sum,
-  symbol,
-  symbolsOf,
-} from "@milliner/core";
-import { Columns, jointPotential, type Part } from "@milliner/filters";
-import type { Path, Problem } from "./problem.ts";
 
-/** The potential where the requirement holds, and infinite elsewhere. */
-function guarded(potential: Expr, { rule, value }: Requirement): Expr {
-  const never = constant(Infinity);
-  if (rule === "positive") return value.low >= 0 ? potential : select(0, value, potential, never);
-  if (rule === "finite" || rule === "one") return potential;
-  return select(value, 0, never, rule === "probability" ? select(1, value, never, potential) : potential);
-}
+import { Columns, dependsOn, type Expr, rewriter, select, sum, symbol, symbolsOf } from "@milliner/core";
+import { guarded, jointPotential, type Part } from "@milliner/filters";
+import type { Path, Problem } from "./problem.ts";
 
 /** Potentials in `before` and `now`, up to terms that neither the state nor a learnt parameter changes. */
 export class Formulas {
@@ -83,7 +66,7 @@ export type Stage = "initial" | "transition" | "observation";
 export class OverSteps {
   readonly first: number;
   readonly count: number;
-  private readonly kernel: Columns;
+  private readonly routine: Columns;
   private readonly sources: readonly ((path: Path) => Float64Array)[];
 
   /** `more` holds further symbols that have a value for each step. */
@@ -108,12 +91,12 @@ export class OverSteps {
       return (path: Path): Float64Array => column ?? (previous >= 0 ? path[previous] : path[k].subarray(first));
     });
     const scalars = trace.fixed.map((leaf) => (known.has(leaf) ? symbol("unused") : leaf));
-    this.kernel = new Columns(scalars, varying, formulas);
+    this.routine = new Columns(scalars, varying, formulas);
   }
 
   run(values: Float64Array, path: Path): Float64Array[] {
     const columns = this.sources.map((source) => source(path));
-    return this.kernel.run(values, columns, this.count);
+    return this.routine.run(values, columns, this.count);
   }
 }
 

@@ -71,7 +71,7 @@ function observedEntries(model: Formulas, widths: readonly Expr[]): Entry[] {
 }
 
 /** The approximation at one value of the parameters. Numbers are in order of step, and then of component. */
-export class Frame {
+export class Approximation {
   /** Row `i` holds the reciprocal of L's diagonal entry, and then the entries 1, 2, ... places to its left. */
   readonly band: Float64Array;
   /** L⁻¹ times the gradient at the centre. */
@@ -89,7 +89,7 @@ export class GaussianPath {
   readonly centre: Path;
   readonly widths: Path;
   private readonly size: number;
-  private readonly stages: readonly { readonly kernel: OverSteps; readonly entries: readonly Entry[] }[];
+  private readonly stages: readonly { readonly routine: OverSteps; readonly entries: readonly Entry[] }[];
   private readonly offsets: Float64Array;
 
   /** Every component of the state must be normal. */
@@ -104,7 +104,7 @@ export class GaussianPath {
     const stageOf = (stage: Stage, all: readonly Entry[]): (typeof this.stages)[number] => {
       const entries = all.filter(({ formula }) => !isConstant(formula, 0));
       const formulas = entries.map(({ formula }) => formula);
-      return { entries, kernel: new OverSteps(model, stage, formulas, widths) };
+      return { entries, routine: new OverSteps(model, stage, formulas, widths) };
     };
     this.stages = [
       stageOf("initial", movingEntries(model, now, problem.trace.initial)),
@@ -113,23 +113,23 @@ export class GaussianPath {
     ];
   }
 
-  /** Fits a frame to these parameters by one Newton step from the centre. It returns false if there is no Gaussian. */
-  fit(values: Float64Array, frame: Frame): boolean {
+  /** Fits an approximation to these parameters by one Newton step from the centre. It returns false if there is no Gaussian. */
+  fit(values: Float64Array, approximation: Approximation): boolean {
     const { size } = this;
-    frame.band.fill(0);
-    frame.shift.fill(0);
-    for (const { kernel, entries } of this.stages) {
-      const results = kernel.run(values, this.centre);
+    approximation.band.fill(0);
+    approximation.shift.fill(0);
+    for (const { routine, entries } of this.stages) {
+      const results = routine.run(values, this.centre);
       for (const [k, { row, lag }] of entries.entries()) {
-        const [target, width] = lag === undefined ? [frame.shift, 1] : [frame.band, 2 * size];
-        addEvery(results[k], kernel.count, target, (kernel.first * size + row) * width + (lag ?? 0), size * width);
+        const [target, width] = lag === undefined ? [approximation.shift, 1] : [approximation.band, 2 * size];
+        addEvery(results[k], routine.count, target, (routine.first * size + row) * width + (lag ?? 0), size * width);
       }
     }
-    frame.logDeterminant = factorize(frame, 2 * size);
-    return Number.isFinite(frame.logDeterminant);
+    approximation.logDeterminant = factorize(approximation, 2 * size);
+    return Number.isFinite(approximation.logDeterminant);
   }
 
-  standardize({ band, shift }: Frame, path: Path, z: Float64Array): void {
+  standardize({ band, shift }: Approximation, path: Path, z: Float64Array): void {
     const { size, centre, offsets } = this;
     const width = 2 * size;
     for (let k = 0; k < size; k++) {
@@ -144,7 +144,7 @@ export class GaussianPath {
   }
 
   /** The inverse of `standardize`. */
-  place({ band, shift }: Frame, z: Float64Array, path: Path): void {
+  place({ band, shift }: Approximation, z: Float64Array, path: Path): void {
     const { size, offsets } = this;
     const width = 2 * size;
     for (let i = z.length - 1; i >= 0; i--) {
@@ -166,7 +166,7 @@ function addEvery(source: Float64Array, count: number, target: Float64Array, fro
 }
 
 /** Turns the Hessian into its Cholesky factor and the gradient into the shift, in place, and returns log det L. */
-function factorize({ band, shift }: Frame, width: number): number {
+function factorize({ band, shift }: Approximation, width: number): number {
   let logDeterminant = 0;
   let product = 1;
   for (let i = 0, row = 0; i < shift.length; i++, row += width) {

@@ -1,8 +1,9 @@
+import type { Pulse } from "@milliner/core";
 import { checkChoice, checkCount, checkKeys, MillinerError, type Target } from "@milliner/core";
 import type { InputOptions, Names, Series, StateSpace } from "@milliner/filters";
-import { streamsOf } from "../chain/chain.ts";
 import type { Prepared } from "../gibbs.ts";
 import type { Engine } from "../run/engine.ts";
+import { streamsOf } from "../run/engine.ts";
 import { runHere } from "../run/run.ts";
 import { openRun } from "../run/saved.ts";
 import { CHAIN_OPTIONS, type ChainOptions, type Settings, settingsOf } from "../run/settings.ts";
@@ -44,10 +45,11 @@ export function learnEngine(
   series: unknown,
   givens: Givens,
   settings: Settings,
+  pulse: Pulse,
   source?: () => number,
 ): Engine {
   const { method, particles } = settings;
-  const problem = new Problem(model as StateSpace, series, givens);
+  const problem = new Problem(model as StateSpace, series, givens, pulse);
   if ((particles ?? 0) * problem.data.steps * problem.trace.state.length > MOST_HELD) {
     throw new MillinerError(
       "LIMIT_EXCEEDED",
@@ -68,12 +70,11 @@ export function learnEngine(
   return {
     names: problem.priors.map(({ name }) => name),
     plan: problem.priors.map(() => plan),
-    chain: (index, state) => {
+    chain: (index) => {
       const random = streams(`chain ${index}`);
-      const chain = paths
+      return paths
         ? new ParticleGibbsChain(paths, random, index, particles)
         : new MarginalChain(problem, random, index, particles);
-      return state ? chain.restore(state) : chain;
     },
   };
 }
@@ -95,6 +96,6 @@ export function learn<State extends Names, Observed extends Names, Param extends
   options: LearnOptions<NoInfer<Param>> = {},
 ): LearnedFit<State> {
   const { settings, earlier } = prepareLearn(options);
-  const engine = learnEngine(model, series, options, settings, options.random);
-  return new PathFit<State>(runHere(engine, settings, options, earlier));
+  const compile = (pulse: Pulse): Engine => learnEngine(model, series, options, settings, pulse, options.random);
+  return new PathFit<State>(runHere(compile, settings, options, earlier));
 }

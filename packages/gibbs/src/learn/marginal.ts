@@ -1,21 +1,20 @@
 // Particle marginal Metropolis-Hastings (Andrieu, Doucet and Holenstein, 2010). It needs only the filter, so it serves
 // every model. Each proposal costs one pass.
+
 import type { Random } from "@milliner/core";
 import type { ChainState } from "../run/engine.ts";
+import { field } from "../run/engine.ts";
 import type { Run } from "../run/run.ts";
+import type { Window } from "../run/warm-up.ts";
 import { LearningChain } from "./chain.ts";
 import { type Effort, keyFrom, ladderOf } from "./estimator.ts";
-import { field } from "./paths.ts";
 import type { Path, Problem } from "./problem.ts";
 
 const MOVES = 2;
 /** The variance of the log estimate to aim for. More than about 1 makes a chain stick. */
 const VARIANCE = 0.5;
-/** The shares of the warm-up at which the particles are counted, each with the repeats that measure the variance. */
-const TUNINGS = new Map([
-  [0.05, 6],
-  [0.35, 24],
-]);
+/** The repeats that measure that variance: a few after the first window, and more before the last long one. */
+const [ROUGH_REPEATS, FINAL_REPEATS] = [6, 24];
 
 export class MarginalChain extends LearningChain {
   private readonly particles: number | undefined;
@@ -23,6 +22,8 @@ export class MarginalChain extends LearningChain {
   private key: Float64Array = new Float64Array(4);
   private logLikelihood = 0;
   private isPathCurrent = false;
+  private warmup = 0;
+  private isTuned = false;
   /** The passes since the warm-up that were refused, for another reason than an estimate of zero, and the first reason. */
   private refused = 0;
   private reason = "";
@@ -32,7 +33,12 @@ export class MarginalChain extends LearningChain {
     this.particles = particles;
   }
 
-  sweep(): void {
+  override start(warmup: number): void {
+    this.warmup = warmup;
+    super.start(warmup);
+  }
+
+  protected moveOnce(): void {
     const { estimator, values } = this;
     for (let i = 0; i < MOVES; i++) {
       const key = keyFrom(this.random);
@@ -59,14 +65,13 @@ export class MarginalChain extends LearningChain {
     };
   }
 
-  override restore(state: ChainState): this {
+  override restore(state: ChainState): void {
     super.restore(state);
     const [logLikelihood, particles, exactness, refused] = field(state, "pass", 4);
     this.estimator.effort = { particles, isExact: exactness === 1 };
     this.hold(field(state, "key", 4), logLikelihood);
     this.refused = refused;
     this.reason = String.fromCodePoint(...field(state, "reason"));
-    return this;
   }
 
   protected begin(key: Float64Array): void {
@@ -78,15 +83,17 @@ export class MarginalChain extends LearningChain {
     this.renew(before);
   }
 
-  protected adapt(share: number, points: readonly Float64Array[]): void {
+  protected retune(window: Window, points: readonly Float64Array[]): void {
     const { problem, point, estimator, values } = this;
-    const repeats = TUNINGS.get(share);
-    if (repeats === undefined) return;
+    const isFinal = 3 * window.to > 2 * this.warmup && !window.isLast;
+    if (this.isTuned && !isFinal) return;
+    this.isTuned = true;
+    const repeats = isFinal ? FINAL_REPEATS : ROUGH_REPEATS;
     const before = estimator.effort;
     // The chain may stand in a tail just now, where the variance is not typical.
     const centre = point.map((_, k) => points.reduce((total, each) => total + each[k], 0) / points.length);
     if (problem.load(centre, values) === -Infinity) problem.load(point, values);
-    const ladder = ladderOf(this.particles, share < 0.1 ? 256 : Infinity);
+    const ladder = ladderOf(this.particles, isFinal || window.isLast ? Infinity : 256);
     estimator.tune(values, this.random, ladder, VARIANCE, repeats);
     problem.load(point, values);
     this.renew(before);

@@ -1,13 +1,16 @@
-// Particle Gibbs: conditional SMC for the path, then the parameters' exact conditionals. Given a path the parameters
+// Particle Gibbs: conditional SMC for the path, then the parameters' conditionals. Given a path the parameters
 // are nearly fixed, so these are interwoven (Yu and Meng, 2011) with moves that hold the standardised path instead.
+
 import { dependsOn, type Random, standardNormal } from "@milliner/core";
+import { analysisOf, ConditionalSmc } from "@milliner/filters";
 import type { ChainState } from "../run/engine.ts";
+import { field } from "../run/engine.ts";
+import type { Window } from "../run/warm-up.ts";
 import { LearningChain } from "./chain.ts";
-import { ConditionalSmc } from "./conditional-smc.ts";
-import { type Conditionals, conditionalsOf, ExactUpdates } from "./conditionals.ts";
+import { type Conditionals, ConditionalUpdates, conditionalsOf } from "./conditionals.ts";
 import { Formulas, pathDensityOf } from "./formulas.ts";
-import { Frame, GaussianPath } from "./gaussian-path.ts";
-import { field, PathStore } from "./paths.ts";
+import { Approximation, GaussianPath } from "./gaussian-path.ts";
+import { PathStore } from "./paths.ts";
 import { flatten, type Path, type Problem, unflatten } from "./problem.ts";
 
 const [FIRST_PARTICLES, MOST_PARTICLES] = [4, 128];
@@ -46,7 +49,7 @@ export class PathModel {
 
   constructor(problem: Problem) {
     this.formulas = new Formulas(problem);
-    this.smc = new ConditionalSmc(this.formulas);
+    this.smc = new ConditionalSmc(analysisOf(problem.model), problem.data, problem.pulse);
     this.logDensity = pathDensityOf(this.formulas);
     this.conditionals = conditionalsOf(problem);
   }
@@ -54,13 +57,13 @@ export class PathModel {
 
 export class ParticleGibbsChain extends LearningChain {
   private readonly model: PathModel;
-  private readonly exact: ExactUpdates | undefined;
+  private readonly conditionals: ConditionalUpdates | undefined;
   private readonly gaussian: GaussianPath | undefined;
   private readonly isCounted: boolean;
   private particles: number;
   /** The share of fresh noise in a move of the standardised path. */
   private freshness = 0.5;
-  private frames: readonly [present: Frame, trial: Frame];
+  private approximations: readonly [present: Approximation, trial: Approximation];
   private z: readonly [present: Float64Array, trial: Float64Array];
   private readonly trialPath: Path;
   /** In warm-up: the paths of this window, and the share of its steps that each conditional SMC renewed. */
@@ -71,25 +74,24 @@ export class ParticleGibbsChain extends LearningChain {
     super(problem, random, index);
     const [steps, size] = [problem.data.steps, this.path.length];
     this.model = model;
-    this.exact = model.conditionals && new ExactUpdates(problem, model.conditionals, random);
+    this.conditionals = model.conditionals && new ConditionalUpdates(problem, model.conditionals, random);
     this.gaussian = hindranceTo(problem) ? undefined : new GaussianPath(model.formulas);
     this.isCounted = particles !== undefined;
     this.particles = particles ?? FIRST_PARTICLES;
-    this.frames = [new Frame(steps, size), new Frame(steps, size)];
+    this.approximations = [new Approximation(steps, size), new Approximation(steps, size)];
     this.z = [new Float64Array(steps * size), new Float64Array(steps * size)];
     this.trialPath = problem.newPath();
   }
 
-  sweep(): void {
-    const { problem, point, values, path, model, exact } = this;
+  protected moveOnce(): void {
+    const { problem, point, values, path, model, conditionals } = this;
     const logDensity = (): number => model.logDensity(values, path);
     problem.load(point, values);
     const renewed = model.smc.sweep(values, path, this.particles, this.random);
-    exact?.sweep(point, path, () => problem.load(point, values) + logDensity() > -Infinity);
+    conditionals?.sweep(point, path, () => problem.load(point, values) + logDensity() > -Infinity);
     problem.load(point, values);
     if (this.gaussian) this.interweave(this.gaussian);
-    else if (!exact?.inUse.every(Boolean)) {
-      // A parameter that has no exact conditional still needs a move.
+    else if (!conditionals) {
       for (let i = 0, present = logDensity(); i < 2 * ROUNDS; i++) present = this.move(present, logDensity) ?? present;
     }
     this.window?.paths.add(path);
@@ -97,18 +99,18 @@ export class ParticleGibbsChain extends LearningChain {
   }
 
   override save(): ChainState {
-    const { gaussian, exact } = this;
+    const { gaussian, conditionals } = this;
     return {
       ...super.save(),
       path: flatten(this.path),
       tuning: Float64Array.of(this.particles, this.freshness),
       ...(gaussian && { centre: flatten(gaussian.centre), widths: flatten(gaussian.widths) }),
-      ...(exact && { inUse: exact.inUse.slice(), guesses: exact.sweeper.guesses.slice() }),
+      ...conditionals?.sweeper.saveKernels(),
     };
   }
 
-  override restore(state: ChainState): this {
-    const { gaussian, exact } = this;
+  override restore(state: ChainState): void {
+    const { gaussian, conditionals } = this;
     const { length } = this.z[0];
     super.restore(state);
     unflatten(field(state, "path", length), this.path);
@@ -117,15 +119,13 @@ export class ParticleGibbsChain extends LearningChain {
       unflatten(field(state, "centre", length), gaussian.centre);
       unflatten(field(state, "widths", length), gaussian.widths);
     }
-    if (exact && state.inUse) exact.inUse.set(field(state, "inUse", exact.inUse.length));
-    if (exact && state.guesses?.length === exact.sweeper.guesses.length) exact.sweeper.guesses.set(state.guesses);
-    return this;
+    conditionals?.sweeper.restoreKernels(state);
   }
 
-  override warmUp(sweeps: number, tick: () => boolean): boolean {
-    const isFinished = super.warmUp(sweeps, tick);
-    this.window = undefined;
-    return isFinished;
+  override adapt(window: Window | undefined): void {
+    super.adapt(window);
+    this.conditionals?.sweeper.adapt(window);
+    if (!window) this.window = undefined;
   }
 
   protected begin(key: Float64Array): void {
@@ -136,10 +136,10 @@ export class ParticleGibbsChain extends LearningChain {
       this.model.smc.sweep(values, path, this.particles, this.random);
       paths.add(path);
     }
-    this.adapt();
+    this.retune();
   }
 
-  protected adapt(): void {
+  protected retune(): void {
     const { gaussian, window } = this;
     if (!window) return;
     const { paths, renewed } = window;
@@ -165,15 +165,15 @@ export class ParticleGibbsChain extends LearningChain {
   /** Metropolis moves of the parameters and of z, whose joint density is the path's over det L. */
   private interweave(gaussian: GaussianPath): void {
     const { values, path, trialPath, model } = this;
-    const densityAt = (frame: Frame, z: Float64Array): number => {
-      gaussian.place(frame, z, trialPath);
-      return model.logDensity(values, trialPath) - frame.logDeterminant;
+    const densityAt = (approximation: Approximation, z: Float64Array): number => {
+      gaussian.place(approximation, z, trialPath);
+      return model.logDensity(values, trialPath) - approximation.logDeterminant;
     };
     const propose = (): number =>
-      gaussian.fit(values, this.frames[1]) ? densityAt(this.frames[1], this.z[0]) : -Infinity;
-    if (!gaussian.fit(values, this.frames[0])) return;
-    gaussian.standardize(this.frames[0], path, this.z[0]);
-    let present = model.logDensity(values, path) - this.frames[0].logDeterminant;
+      gaussian.fit(values, this.approximations[1]) ? densityAt(this.approximations[1], this.z[0]) : -Infinity;
+    if (!gaussian.fit(values, this.approximations[0])) return;
+    gaussian.standardize(this.approximations[0], path, this.z[0]);
+    let present = model.logDensity(values, path) - this.approximations[0].logDeterminant;
     const take = (density: number): void => {
       present = density;
       for (const [k, column] of path.entries()) column.set(trialPath[k]);
@@ -182,12 +182,12 @@ export class ParticleGibbsChain extends LearningChain {
       for (let i = 0; i < 2; i++) {
         const accepted = this.move(present, propose);
         if (accepted === undefined) continue;
-        this.frames = [this.frames[1], this.frames[0]];
+        this.approximations = [this.approximations[1], this.approximations[0]];
         take(accepted);
       }
       this.problem.load(this.point, values);
       const correction = this.perturb();
-      const proposed = densityAt(this.frames[0], this.z[1]);
+      const proposed = densityAt(this.approximations[0], this.z[1]);
       const isAccepted = Math.log(this.random.uniform()) < proposed - present + correction;
       if (this.window)
         this.freshness = Math.min(1, this.freshness * Math.exp(0.1 * (Number(isAccepted) - REFRESH_ACCEPTANCE)));

@@ -1,20 +1,13 @@
 import { MillinerError } from "@milliner/core";
 import { checkProbability, type Marginals, shaped } from "@milliner/filters";
 import type { ChainState } from "../run/engine.ts";
-import { damagedSave } from "../run/saved.ts";
+import { damagedSave, field } from "../run/engine.ts";
 import type { Path } from "./problem.ts";
 
 /** A chain holds about this many numbers of paths, within limits on the number of paths. */
 const [MOST_NUMBERS, FEWEST_PATHS, MOST_PATHS] = [2 ** 18, 32, 256];
 /** A component's key in a chain's state is this, and then a colon and its name if it has one. */
 const KEY = "paths";
-
-/** The array of a chain's state with this name. */
-export function field(state: ChainState, name: string, length?: number): Float64Array {
-  const numbers = state[name] as Float64Array | undefined;
-  if (!numbers || numbers.length !== (length ?? numbers.length) || numbers.some(Number.isNaN)) throw damagedSave();
-  return numbers;
-}
 
 /**
  * A chain's paths, in bounded memory: the running moments of all that it is given, and every stride-th path. When too

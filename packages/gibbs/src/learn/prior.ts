@@ -1,4 +1,6 @@
+import type { LeafStorage } from "@milliner/core";
 import {
+  Coordinate,
   compileFormulas,
   type Definition,
   type Evaluate,
@@ -12,14 +14,11 @@ import {
   rewriter,
   same,
   show,
-  sigmoidOf,
   softplus,
-  softplusOf,
   sum,
   symbol,
   symbolsOf,
 } from "@milliner/core";
-import { clearanceOf } from "../updates/update.ts";
 
 /** A prior whose middle half is wider than this, in its free coordinate, says nothing about where to start. */
 const VAGUE = 8;
@@ -37,6 +36,7 @@ export class Prior {
   readonly definition: Definition;
   readonly low: number;
   readonly high: number;
+  private readonly coordinate: Coordinate;
   private readonly args: Float64Array;
   private readonly potential: Evaluate;
   /** The parameter, its coordinate, and any `parameter` leaves of the prior. */
@@ -56,6 +56,7 @@ export class Prior {
     this.definition = definition;
     this.low = evaluate(definition.low);
     this.high = evaluate(definition.high);
+    this.coordinate = definition.discrete ? new Coordinate() : new Coordinate(this.low, this.high);
     this.args = Float64Array.from(definition.law?.args ?? [], (arg) => evaluate(arg));
     const [x, u] = [symbol(name, this.low, this.high), symbol(name)];
     const { terms, requirements } = definition.plain ? { terms: [], requirements: [] } : definition.describe(x);
@@ -66,20 +67,25 @@ export class Prior {
     this.point = Float64Array.of(0, 0, ...leaves.map((leaf) => evaluate(leaf)));
   }
 
-  /** The parameter at `u`. A continuous one stays off the ends of its support, where the model may be undefined. */
+  /** The parameter at `u`. */
   valueAt(u: number): number {
-    const { low, high } = this;
-    if (this.definition.discrete) return Math.floor(u);
-    if (low === -Infinity && high === Infinity) return u;
-    const x = high === Infinity ? low + Math.exp(u) : low === -Infinity ? high - Math.exp(u) : this.between(u);
-    return Math.min(Math.max(x, low + clearanceOf(low)), high - clearanceOf(high));
+    return this.definition.discrete ? Math.floor(u) : this.coordinate.toValue(u);
   }
 
   coordinateOf(x: number): number {
-    const { low, high } = this;
     if (this.definition.discrete) return x + 0.5;
-    if (low === -Infinity && high === Infinity) return x;
-    return (low > -Infinity ? Math.log(x - low) : 0) + (high < Infinity ? this.logFromTop(x) : 0);
+    return x >= this.low && x <= this.high ? this.coordinate.fromValue(x) : Number.NaN;
+  }
+
+  /** Writes the parameter at `u` to a leaf, with its exact logs if the leaf has the prior's own range. */
+  write(u: number, storage: LeafStorage, values: Float64Array): void {
+    if (this.isRangeOf(storage)) storage.writeIn(this.coordinate, values, u);
+    else storage.write(values, this.valueAt(u));
+  }
+
+  read(storage: LeafStorage, values: Float64Array, random: Random): number {
+    if (this.isRangeOf(storage)) return storage.readIn(this.coordinate, values);
+    return this.definition.discrete ? storage.read(values) + random.uniform() : this.coordinateOf(storage.read(values));
   }
 
   /** The log density of `u`, up to a constant. */
@@ -90,9 +96,7 @@ export class Prior {
     point[0] = x;
     point[1] = u;
     this.potential(point, result);
-    const ends = definition.discrete ? 0 : Number(low > -Infinity) + Number(high < Infinity);
-    const jacobian = ends === 2 ? u - 2 * softplusOf(u) : ends * u;
-    const total = (definition.plain?.logDensity(x) ?? -result[0]) + jacobian;
+    const total = (definition.plain?.logDensity(x) ?? -result[0]) + this.coordinate.logJacobian(u);
     return Number.isFinite(total) ? total : -Infinity;
   }
 
@@ -105,23 +109,19 @@ export class Prior {
     const first = sample[0];
     sample.sort();
     const isVague = !(sample[5] - sample[2] < VAGUE);
-    const isNear = Math.abs(first) < FARTHEST || (this.low === -Infinity && this.high === Infinity);
+    const isNear = Math.abs(first) < FARTHEST || this.coordinate.kind === "identity";
     if (Number.isFinite(first) && (!isVague || (isNear && random.uniform() < 0.5))) return first;
     const u = reach * (2 * random.uniform() - 1);
     return this.definition.discrete ? Math.min(Math.max(u, this.low + Math.abs(u)), this.high) : u;
   }
 
-  private between(u: number): number {
-    return this.low + (this.high - this.low) * sigmoidOf(u);
-  }
-
-  private logFromTop(x: number): number {
-    return (this.low > -Infinity ? -1 : 1) * Math.log(this.high - x);
+  private isRangeOf({ low, high }: LeafStorage): boolean {
+    return !this.definition.discrete && low === this.low && high === this.high;
   }
 
   /** Near a pole much of the mass lies where `x` rounds to the end, so its logs are taken from `u`. */
   private withExactLogs(potential: Expr, x: Expr, u: Expr): Expr {
-    if (this.definition.discrete || this.low !== 0 || (this.high !== 1 && this.high !== Infinity)) return potential;
+    if (!this.coordinate.isStandard) return potential;
     const isUnit = this.high === 1;
     return rewriter((node) => {
       if (same(node, log(x))) return isUnit ? softplus(u.neg()).neg() : u;

@@ -1,3 +1,4 @@
+import type { Pulse } from "@milliner/core";
 import {
   asTarget,
   checker,
@@ -28,6 +29,7 @@ function own<T>(record: Readonly<Partial<Record<string, T>>> | undefined, name: 
 /** A model, its data and its priors. A point is the array of the learnt parameters' free coordinates. */
 export class Problem {
   readonly model: StateSpace;
+  readonly pulse: Pulse;
   readonly series: unknown;
   readonly inputs: Givens["inputs"];
   readonly trace: Trace;
@@ -39,11 +41,12 @@ export class Problem {
   /** Refuses values of the parameters that a distribution cannot take, whatever the state and the step are. */
   readonly check: (values: Float64Array) => void;
 
-  constructor(model: StateSpace, series: unknown, { priors = {}, params = {}, inputs }: Givens) {
+  constructor(model: StateSpace, series: unknown, { priors = {}, params = {}, inputs }: Givens, pulse: Pulse) {
     const { trace } = analysisOf(model);
     const { definition } = model;
     checkKeys("priors", priors, trace.parameters);
     checkKeys("params", params, trace.parameters);
+    this.pulse = pulse;
     this.model = model;
     this.series = series;
     this.inputs = inputs;

@@ -1,23 +1,10 @@
-import { logGammaVariate, type Random, standardNormal } from "@milliner/core";
+import { cholesky, logGammaVariate, type Random, standardNormal } from "@milliner/core";
 
 /** The degrees of freedom of the Student t. Its tails must be heavier than the posterior's, or a chain sticks in them. */
 const FREEDOM = 4;
 const WALK_ACCEPTANCE = 0.2;
 /** The share of independent proposals where they are often accepted, and where they are not. */
 const [USUAL_SHARE, POOR_SHARE] = [0.7, 0.2];
-
-/** The lower Cholesky factor, or nothing if the matrix is not positive definite. */
-function cholesky(matrix: Float64Array, size: number): Float64Array | undefined {
-  const factor = new Float64Array(size * size);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = matrix[i * size + j];
-      for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
-      factor[i * size + j] = i === j ? Math.sqrt(rest) : rest / factor[j * size + j];
-    }
-  }
-  return factor.every(Number.isFinite) && factor[size * size - 1] > 0 ? factor : undefined;
-}
 
 /** Proposes points: independent ones from a Student t fitted in warm-up, mixed with a random walk of the same shape. */
 export class Proposal {

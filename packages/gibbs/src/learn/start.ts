@@ -1,5 +1,5 @@
 // Finds where a chain starts: the best of some guesses, and then a climb, one coordinate at a time.
-import { MillinerError, type Random, withContext } from "@milliner/core";
+import { climb, MillinerError, type Random, withContext } from "@milliner/core";
 import { type Estimator, keyFrom, ladderOf } from "./estimator.ts";
 import type { Problem } from "./problem.ts";
 
@@ -34,26 +34,6 @@ function bestGuess(problem: Problem, random: Random, heightAt: Height, isLed: bo
   return best;
 }
 
-/** Moves `point` uphill, until each coordinate's step in `scales` spans the top of its slope. */
-function climb(point: Float64Array, scales: Float64Array, heightAt: Height): void {
-  let height = heightAt(point);
-  for (let round = 0, isSettled = false; round < MOST_ROUNDS && !isSettled; round++) {
-    isSettled = true;
-    for (let k = 0; k < point.length; k++) {
-      const [down, up] = [-1, 1].map((side) => heightAt(point.with(k, point[k] + side * scales[k])));
-      const gain = Math.max(down, up) - height;
-      const isFlat = Math.min(down, up) > height - NOISE / 3 && scales[k] < 1e12;
-      if (gain > NOISE / 3) {
-        point[k] += up > down ? scales[k] : -scales[k];
-        height += gain;
-      }
-      const factor = gain > NOISE || isFlat ? 2.5 : gain < -NOISE ? 1 / 3 : 1;
-      scales[k] *= factor;
-      isSettled &&= factor === 1;
-    }
-  }
-}
-
 /** With `isLed`, the model's own values are among the first guesses. Other chains do without, so that starts differ. */
 export function findStart(problem: Problem, estimator: Estimator, random: Random, isLed: boolean): Start {
   const values = problem.values.slice();
@@ -72,11 +52,11 @@ export function findStart(problem: Problem, estimator: Estimator, random: Random
     const point = bestGuess(problem, random, heightAt, isLed);
     if (!point) continue;
     const scales = point.map((u) => Math.max(1, Math.abs(u) / 8));
-    climb(point, scales, heightAt);
+    climb(point, scales, heightAt, NOISE, MOST_ROUNDS);
     problem.load(point, values);
     if (!effort.isExact) estimator.tune(values, random, ladder, 4 * NOISE * NOISE, 4);
     // Where weighted steps collapse, their estimates say little about the likelihood.
-    if (estimator.effort !== effort && heightAt(point) > -Infinity) climb(point, scales, heightAt);
+    if (estimator.effort !== effort && heightAt(point) > -Infinity) climb(point, scales, heightAt, NOISE, MOST_ROUNDS);
     else estimator.effort = effort;
     return { point, scales: scales.map((scale) => scale / 2), key };
   }

@@ -1,9 +1,11 @@
+import type { Pulse } from "@milliner/core";
 import {
   asTarget,
   checkCount,
   constant,
   type Definition,
   type Expr,
+  LeafStorage,
   MillinerError,
   type Operand,
   pending,
@@ -25,8 +27,8 @@ import type { ModelBuilder } from "./model.ts";
 export interface Parameter {
   readonly name: string;
   readonly leaf: Expr;
-  /** The leaf's index in the table, which is also the tag of its prior's terms. */
-  readonly index: number;
+  /** Its index in the table is also the tag of its prior's terms. */
+  readonly storage: LeafStorage;
   readonly prior: Definition;
 }
 
@@ -56,7 +58,8 @@ function ordinal(n: number): string {
 }
 
 class Declarations {
-  private readonly collector = new TermCollector();
+  private readonly collector: TermCollector;
+  private readonly pulse: Pulse;
   private readonly parameters: Parameter[] = [];
   private readonly outputs: Output[] = [];
   private readonly requirements = new Map<Expr, Requirement>();
@@ -67,9 +70,16 @@ class Declarations {
   private previous: string | undefined;
   private isOpen = true;
 
+  constructor(allowsRecursion: boolean, pulse: Pulse) {
+    this.collector = new TermCollector(allowsRecursion, pulse);
+    this.pulse = pulse;
+  }
+
   /** Where an error arose. A distribution is refused before it is handed over, so the place is not always known. */
   get place(): string {
-    if (this.current) return `In ${this.current}`;
+    const known = this.collector.origin ?? this.current;
+    if (known) return `In ${known}`;
+    if (!this.isOpen) return "In the model";
     return `In ${this.nextObservation}, or just before it${this.previous ? ` (after ${this.previous})` : ""}`;
   }
 
@@ -103,12 +113,11 @@ class Declarations {
       .toReversed()
       .map((output) => this.settled(output))
       .reverse();
-    if (outputs.length === 0) {
-      throw new MillinerError("INVALID_MODEL", "The model has no parameters. Declare one with m.param(name, prior).");
-    }
     const order = new Map(outputs.map(({ name }, i) => [name, i]));
     const parameters = this.parameters.toSorted((a, b) => (order.get(a.name) ?? 0) - (order.get(b.name) ?? 0));
-    return { table: this.collector.finish(), parameters, outputs, requirements: [...this.requirements.values()] };
+    const table = this.collector.finish();
+    this.checkConstant();
+    return { table, parameters, outputs, requirements: [...this.requirements.values()] };
   }
 
   /** An unobserved value joins the chain if other terms depend on it, or if it cannot be drawn directly. */
@@ -122,6 +131,7 @@ class Declarations {
   private during<T>(place: string, declare: () => T): T {
     if (!this.isOpen)
       throw new MillinerError("INVALID_MODEL", "The model is finished. Use m only while the model's function runs.");
+    this.pulse();
     this.current = place;
     const result = declare();
     this.current = undefined;
@@ -176,7 +186,7 @@ class Declarations {
   private include(name: string, leaf: Expr, prior: Definition): void {
     const index = this.collector.declare(leaf);
     const { terms, requirements } = prior.describe(leaf);
-    this.parameters.push({ name, leaf, index, prior });
+    this.parameters.push({ name, leaf, storage: new LeafStorage(leaf, index, prior.discrete), prior });
     this.require(requirements);
     this.take(terms.concat(wallsOf(prior, leaf)), index);
   }
@@ -216,7 +226,11 @@ class Declarations {
   }
 
   private take(terms: readonly Expr[], tag?: number): void {
-    for (const term of terms) this.collector.add(term, tag);
+    for (const term of terms) this.collector.add(term, tag, this.current);
+    this.checkConstant();
+  }
+
+  private checkConstant(): void {
     if (Number.isFinite(this.collector.constant)) return;
     throw new MillinerError(
       "INVALID_DATA",
@@ -235,15 +249,17 @@ class Declarations {
   }
 }
 
-/** Runs a model's function. */
-export function jointOf(build: (m: ModelBuilder) => unknown): Joint {
-  const declarations = new Declarations();
-  let result: unknown;
-  try {
-    result = build(declarations.builder);
-  } catch (error) {
-    throw withContext(error, declarations.place);
-  }
+/** Runs a model's function. Only updates that evaluate the terms as they are can serve a recursion. */
+export function jointOf(build: (m: ModelBuilder) => unknown, allowsRecursion: boolean, pulse: Pulse): Joint {
+  const declarations = new Declarations(allowsRecursion, pulse);
+  const inPlace = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw withContext(error, declarations.place);
+    }
+  };
+  const result = inPlace(() => build(declarations.builder));
   if (result instanceof Promise) {
     result.catch(() => {});
     throw new MillinerError(
@@ -251,5 +267,7 @@ export function jointOf(build: (m: ModelBuilder) => unknown): Joint {
       "A model's function cannot be async. Load the data first, and pass it in.",
     );
   }
-  return declarations.finish();
+  const joint = inPlace(() => declarations.finish());
+  if (joint.outputs.length > 0) return joint;
+  throw new MillinerError("INVALID_MODEL", "The model has no parameters. Declare one with m.param(name, prior).");
 }

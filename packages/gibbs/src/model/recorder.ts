@@ -1,7 +1,8 @@
 import {
+  bottomUp,
   type Expr,
   enforce,
-  LEAF_STRIDE,
+  LeafStorage,
   MillinerError,
   type Random,
   show,
@@ -44,7 +45,7 @@ export class LeafFormulas {
 }
 
 export function addresser({ leaves }: TermTable): (leaf: Expr) => number | undefined {
-  const addresses = new Map(leaves.map((leaf, i) => [leaf, i * LEAF_STRIDE]));
+  const addresses = new Map(leaves.map((leaf, i) => [leaf, new LeafStorage(leaf, i).address]));
   return (leaf) => addresses.get(leaf);
 }
 
@@ -71,6 +72,8 @@ export class Recorder {
     const addressOf = addresser(joint.table);
     const formulasOf = ({ formula, predictive }: Output): readonly Expr[] => predictive?.law?.args ?? [formula];
     const predicted = new Map<Expr, number>();
+    // An output reads only predictions that were declared before it, so what is remembered stays true.
+    const stageOf = bottomUp<number>((node, of) => Math.max((predicted.get(node) ?? -1) + 1, ...node.args.map(of)));
     const plain: number[] = [];
     const staged: number[][] = [];
     for (const [column, output] of joint.outputs.entries()) {
@@ -79,10 +82,7 @@ export class Recorder {
         plain.push(column);
         continue;
       }
-      const stage = symbolsOf(formulasOf(output)).reduce(
-        (most, leaf) => Math.max(most, (predicted.get(leaf) ?? -1) + 1),
-        0,
-      );
+      const stage = formulasOf(output).reduce((most, formula) => Math.max(most, stageOf(formula)), 0);
       if (predictive) predicted.set(formula, stage);
       staged[stage] ??= [];
       staged[stage].push(column);
@@ -113,7 +113,7 @@ export class Recorder {
       const results = stages[k].formulas.evaluate(values);
       for (const { output, column, at, address } of stages[k].members) {
         const value = output.predictive ? this.predict(output, random, results, at, values) : results[at];
-        if (!Number.isFinite(value)) this.refuse(output, value, values);
+        if (Number.isNaN(value)) this.refuse(output, value, values);
         if (output.predictive) values[address] = value;
         draws[row + column] = value;
       }
@@ -132,6 +132,8 @@ export class Recorder {
       return output.predictive?.law?.draw?.(random, args, at) ?? Number.NaN;
     } catch (error) {
       this.check(values);
+      // A generator gives up on a mean that has overflowed.
+      if (args.subarray(at, at + (output.predictive?.law?.args.length ?? 0)).includes(Infinity)) return Infinity;
       throw withContext(error, `In the prediction ${show(output.name)}`);
     }
   }
@@ -140,7 +142,7 @@ export class Recorder {
     this.check(values);
     throw new MillinerError(
       "INVALID_MODEL",
-      `${show(name)} came out as ${value} in a draw. Write it so that it is finite wherever the posterior can go.`,
+      `${show(name)} came out as ${value} in a draw. Write it so that it is defined wherever the posterior can go.`,
     );
   }
 }

@@ -1,9 +1,12 @@
-import { MillinerError, show } from "@milliner/core";
+import { MillinerError } from "@milliner/core";
 import ndarray, { type NdArray } from "ndarray";
 import { missedModeWarning } from "../chain/scouts.ts";
 import { drawsToCsv, type Summary, summarize, warningsFor } from "../diagnostics/index.ts";
+import { unknownName } from "../model/names.ts";
 import type { Run } from "./run.ts";
-import { type SavedFit, saveRun } from "./saved.ts";
+import { withSlices } from "./run.ts";
+import { saveRun } from "./saved.ts";
+import type { SavedFit } from "./settings.ts";
 
 /** The draws of a run of chains, and what can be said of them. */
 export interface Fit {
@@ -11,7 +14,7 @@ export interface Fit {
   readonly names: string[];
   /** The draws, with shape [chain, draw, parameter]. */
   readonly draws: NdArray<Float64Array>;
-  /** The method that serves each name, such as "gaussian", "gamma", "beta", "gars" or "enumeration". */
+  /** The method that serves each name. "gaussian", "gamma", "beta", "gars" and "enumeration" are exact draws, and "slice" is a Markov move. */
   readonly plan: Record<string, string>;
   /** The share of proposals that were accepted after warm-up. A draw in closed form counts as one accepted proposal. */
   readonly acceptanceRate: number;
@@ -55,7 +58,8 @@ export class ChainFit implements Fit {
   #warnings: string[] | undefined;
   #draws: NdArray<Float64Array> | undefined;
 
-  constructor(run: Run) {
+  constructor(given: Run) {
+    const run = withSlices(given);
     const { names, plan, settings, records } = run;
     const length = Math.min(...records.map(({ draws }) => draws.length));
     const [proposals, accepted] = [0, 1].map((i) =>
@@ -65,13 +69,13 @@ export class ChainFit implements Fit {
     this.plan = Object.fromEntries(names.map((name, i) => [name, plan[i]]));
     this.acceptanceRate = proposals > 0 ? accepted / proposals : 1;
     this.seed = settings.seed;
-    this.#count = length / names.length;
+    this.#count = length / (names.length || 1);
     this.#numbers = joined(run, length);
     this.cancelled = this.#count < settings.draws;
     const shared = (i: number): Float64Array => this.#numbers.subarray(i * length, (i + 1) * length);
     this.#run = this.cancelled
       ? run
-      : { ...run, records: records.map(({ state }, i) => ({ draws: shared(i), state })) };
+      : { ...run, records: records.map((record, i) => ({ ...record, draws: shared(i) })) };
   }
 
   // ndarray generates code, which a Content-Security-Policy may forbid, so it is made only on demand.
@@ -81,14 +85,21 @@ export class ChainFit implements Fit {
   }
 
   get warnings(): string[] {
-    const { names, settings } = this.#run;
+    const { names, plan, settings, records } = this.#run;
     const stopped = `The run was stopped after ${this.#count} of ${settings.draws} draws in each chain. Resume it to finish.`;
     if (this.#count === 0) return [stopped];
     const column = (i: number): Float64Array[] => this.#column(i);
+    const summaries = this.#summarized();
+    const locked = new Set(records.flatMap(({ findings }) => findings?.locked ?? []));
+    // A formula may be a constant, and the data may force a whole number.
+    const shouldMove = (i: number): boolean =>
+      locked.has(names[i]) ||
+      !(plan[i] === "derived" || plan[i] === "predictive" || Number.isInteger(summaries[i].mean));
     this.#warnings ??= [
       ...(this.cancelled ? [stopped] : []),
-      ...warningsFor([...names], column, this.#summarized()),
-      ...missedModeWarning(this.#run, column),
+      ...new Set(records.flatMap(({ findings }) => findings?.warnings ?? [])),
+      ...warningsFor(names, column, summaries, shouldMove),
+      ...missedModeWarning(this.#run, column, summaries),
     ];
     return this.#warnings;
   }
@@ -100,8 +111,8 @@ export class ChainFit implements Fit {
   chains(name: string): Float64Array[] {
     const { names } = this.#run;
     if (names.includes(name)) return this.#column(names.indexOf(name));
-    const some = names.slice(0, 8).join(", ") + (names.length > 8 ? ", ..." : "");
-    throw new MillinerError("INVALID_ARGUMENT", `The fit has nothing named ${show(name)}. It has ${some}.`);
+    if (names.length === 0) return this.#run.records.map(({ draws }) => draws);
+    throw unknownName("The fit", name, names);
   }
 
   csv(): Iterable<string> {

@@ -1,17 +1,16 @@
-import { MillinerError } from "@milliner/core";
-import type { Chain, ChainState, Engine, Tick } from "./engine.ts";
+import type { Pulse } from "@milliner/core";
+import { MillinerError, NO_NUMBERS } from "@milliner/core";
+import type { Engine } from "./engine.ts";
+import type { ChainRecord } from "./lane.ts";
+import { Lane } from "./lane.ts";
+import type { Watcher } from "./monitor.ts";
+import { Monitor, Stopped } from "./monitor.ts";
 import type { ChainOptions, Settings } from "./settings.ts";
 
 /** A fit holds at most this many numbers, which take 4 GB. */
 const MOST_NUMBERS = 2 ** 29;
 /** Chains take turns, so that a run that is stopped has about as many draws from each. */
 const TURNS = 200;
-
-/** What one chain has done. A chain that has not finished its warm-up has no state, and starts again. */
-export interface ChainRecord {
-  readonly draws: Float64Array;
-  readonly state?: ChainState;
-}
 
 export interface Run {
   readonly names: readonly string[];
@@ -30,10 +29,11 @@ function checkFits(engine: Engine, settings: Settings, earlier: Run | undefined)
   if (settings.chains * settings.draws * names.length > MOST_NUMBERS) {
     throw new MillinerError(
       "LIMIT_EXCEEDED",
-      `${settings.chains} chains of ${settings.draws} draws of ${names.length} quantities would take more than 4 GB. Keep fewer draws, and raise thin.`,
+      `${settings.chains} chains of ${settings.draws} draws of ${names.length} quantities would take more than 4 GB. Keep fewer names with record, or fewer draws with thin.`,
     );
   }
-  if (!earlier) return;
+  // A run that was stopped while it compiled has no names yet.
+  if (!earlier || earlier.names.length === 0) return;
   if (earlier.names.length !== names.length || earlier.names.some((name, i) => name !== names[i])) {
     throw new MillinerError(
       "INVALID_SAVE",
@@ -49,72 +49,57 @@ function checkFits(engine: Engine, settings: Settings, earlier: Run | undefined)
   }
 }
 
-/** Runs the chains with these indices, until they have their draws or `tick` stops them. */
+/** The plan as the chains carried it out. */
+export function withSlices(run: Run): Run {
+  const sliced = new Set(run.records.flatMap(({ findings }) => findings?.sliced ?? []));
+  return { ...run, plan: run.plan.map((method, i) => (sliced.has(run.names[i]) ? "slice" : method)) };
+}
+
+/** Compiles a model, and runs the chains with these indices until they have their draws or the watcher stops them. */
 export function runChains(
-  engine: Engine,
+  compile: (pulse: Pulse) => Engine,
   settings: Settings,
   indices: readonly number[],
-  tick: Tick,
+  watcher: Watcher,
   earlier?: Run,
 ): Run {
-  checkFits(engine, settings, earlier);
-  const width = engine.names.length;
-  const length = settings.draws * width;
-  const storage = new Float64Array(indices.length * length);
-  let isRunning = true;
-  const lanes = indices.map((index, k): Lane => {
-    const record = earlier?.records[index];
-    const draws = storage.subarray(k * length, (k + 1) * length);
-    draws.set(record?.draws ?? []);
-    if (record?.state) return { draws, row: record.draws.length, chain: engine.chain(index, record.state) };
-    const chain = engine.chain(index);
-    isRunning &&= chain.warmUp(settings.warmup, tick);
-    return { draws, row: 0, chain: isRunning ? chain : undefined };
-  });
-  const turn = Math.ceil(settings.draws / TURNS) * width;
-  for (let end = turn; isRunning && end < length + turn; end += turn) {
-    for (const lane of lanes) isRunning &&= advance(lane, Math.min(end, length), width, settings.thin, tick);
+  const monitor = new Monitor(
+    watcher,
+    indices.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0),
+  );
+  let { names, plan } = earlier ?? { names: [], plan: [] };
+  const lanes: Lane[] = [];
+  try {
+    monitor.pulse();
+    const engine = compile(monitor.pulse);
+    checkFits(engine, settings, earlier);
+    ({ names, plan } = engine);
+    const length = settings.draws * names.length;
+    const storage = new Float64Array(indices.length * length);
+    for (const [k, index] of indices.entries())
+      lanes.push(
+        new Lane(engine.chain(index), monitor, storage.subarray(k * length, (k + 1) * length), earlier?.records[index]),
+      );
+    let isRunning = lanes.every((lane) => lane.warmUp(settings.warmup));
+    const turn = Math.ceil(settings.draws / TURNS) * names.length;
+    for (let end = turn; isRunning && end < length + turn; end += turn)
+      isRunning = lanes.every((lane) => lane.advance(Math.min(end, length), names.length, settings.thin));
+  } catch (error) {
+    if (!(error instanceof Stopped)) throw error;
   }
-  const records = lanes.map(({ draws, row, chain }) => ({ draws: draws.subarray(0, row), state: chain?.save() }));
-  return { names: engine.names, plan: engine.plan, settings, records };
-}
-
-interface Lane {
-  readonly draws: Float64Array;
-  readonly chain: Chain | undefined;
-  row: number;
-}
-
-/** A chain stops only after a draw that it keeps, so that it can go on exactly. */
-function advance(lane: Lane, end: number, width: number, thin: number, tick: Tick): boolean {
-  const { chain, draws } = lane;
-  let isRunning = true;
-  while (chain && isRunning && lane.row < end) {
-    for (let i = 0; i < thin; i++) {
-      chain.sweep();
-      if (!tick()) isRunning = false;
-    }
-    chain.record(draws, lane.row);
-    lane.row += width;
-  }
-  return isRunning;
+  const records = indices.map((index, k) => lanes[k]?.result() ?? earlier?.records[index] ?? { draws: NO_NUMBERS });
+  return { names, plan, settings, records };
 }
 
 /** Runs all chains in this thread. */
 export function runHere(
-  engine: Engine,
+  compile: (pulse: Pulse) => Engine,
   settings: Settings,
-  options: Pick<ChainOptions, "signal" | "onProgress">,
+  { signal, onProgress }: Pick<ChainOptions, "signal" | "onProgress">,
   earlier?: Run,
 ): Run {
-  const { signal, onProgress } = options;
   const indices = Array.from({ length: settings.chains }, (_, i) => i);
   const total = indices.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0);
-  const every = Math.ceil(total / 500);
-  let done = 0;
-  const tick = (): boolean => {
-    if (onProgress !== undefined && (++done % every === 0 || done === total)) onProgress(done, total);
-    return signal === undefined || !signal.aborted;
-  };
-  return runChains(engine, settings, indices, tick, earlier);
+  const report = onProgress && ((done: number): void => onProgress(done, total));
+  return runChains(compile, settings, indices, { signal, report }, earlier);
 }

@@ -1,28 +1,23 @@
 import { MillinerError, show } from "@milliner/core";
+import type { ChainState, Findings } from "./engine.ts";
+import { damagedSave, NO_FINDINGS } from "./engine.ts";
 import type { Run } from "./run.ts";
+import type { SavedFit } from "./settings.ts";
 
 // Both exist in Node and in browsers.
 declare function btoa(binary: string): string;
 declare function atob(encoded: string): string;
 
 const FORMAT = "milliner-fit";
-const VERSION = 1;
+const VERSION = 2;
 /** Numbers are encoded in chunks of this many, which keeps every string short. */
 const CHUNK = 3072;
-
-/** A fit as plain data, which `JSON.stringify` can store. Every later release opens it. */
-export interface SavedFit {
-  /** Always `"milliner-fit"`. */
-  readonly format: string;
-  /** The version of the format. */
-  readonly version: number;
-}
 
 /** Numbers are little-endian doubles in base 64, so that none is rounded and infinities survive. */
 type Encoded = string[];
 
 interface Stored extends SavedFit, Omit<Run, "records"> {
-  readonly chains: { draws: Encoded; state?: Record<string, Encoded> }[];
+  readonly chains: { draws: Encoded; state?: Record<string, Encoded>; findings?: Findings }[];
 }
 
 function encode(numbers: Float64Array): Encoded {
@@ -53,9 +48,9 @@ function mapValues<A, B>(record: Record<string, A>, change: (value: A) => B): Re
 }
 
 export function saveRun({ names, plan, settings, records }: Run): SavedFit {
-  const chains = records.map(({ draws, state }) => ({
+  const chains = records.map(({ draws, state, findings }) => ({
     draws: encode(draws),
-    ...(state && { state: mapValues(state, encode) }),
+    ...(state && { state: mapValues(state, encode), findings }),
   }));
   const stored: Stored = {
     format: FORMAT,
@@ -68,12 +63,15 @@ export function saveRun({ names, plan, settings, records }: Run): SavedFit {
   return stored;
 }
 
-export function damagedSave(cause?: unknown): MillinerError {
-  return new MillinerError(
-    "INVALID_SAVE",
-    "The saved fit is damaged or incomplete. Use the whole of what save() returned.",
-    { cause },
-  );
+/**
+ * Version 1 kept the first cuts and the cached hats of a chain in arrays by position. They only save time, and are learnt
+ * again. Its `blocks` are the state of the rule for directions, without the key and the length.
+ */
+function upToDate(state: ChainState, version: number): ChainState {
+  if (version === VERSION) return state;
+  const { blocks, guesses: _, extras: _moves, cells: _hats, inUse: _exact, ...kept } = state;
+  if (!blocks) return kept;
+  return { ...kept, "kernels:directions": Float64Array.from([0, blocks.length + 1, blocks.length, ...blocks]) };
 }
 
 export function openRun(saved: SavedFit | string): Run {
@@ -83,17 +81,20 @@ export function openRun(saved: SavedFit | string): Run {
     ) as Stored;
     if (format !== FORMAT)
       throw new MillinerError("INVALID_SAVE", `Expected what a fit's save() returned, but got ${show(saved)}.`);
-    if (version !== VERSION) {
+    if (version !== 1 && version !== VERSION) {
       throw new MillinerError(
         "INVALID_SAVE",
-        `The saved fit has format version ${show(version)}, and this release knows ${VERSION}. Upgrade Milliner.`,
+        `The saved fit has format version ${show(version)}, and this release knows up to ${VERSION}. Upgrade Milliner.`,
       );
     }
-    const records = chains.map(({ draws, state }) => ({
+    const records = chains.map(({ draws, state, findings = NO_FINDINGS }) => ({
       draws: decode(draws),
-      state: state && mapValues(state, decode),
+      state: state && upToDate(mapValues(state, decode), version),
+      findings: { sliced: [...findings.sliced], locked: [...findings.locked], warnings: [...findings.warnings] },
     }));
-    const isWhole = records.every(({ draws }) => draws.length % names.length === 0 && draws.every(Number.isFinite));
+    const isWhole = records.every(
+      ({ draws }) => draws.length % (names.length || Infinity) === 0 && !draws.some(Number.isNaN),
+    );
     if (!isWhole || records.length !== settings.chains || plan.length !== names.length) throw damagedSave();
     return { names, plan, settings, records };
   } catch (error) {

@@ -1,5 +1,5 @@
 import { checkCount, MillinerError, type RandomOptions, seedOf, show } from "@milliner/core";
-import type { SavedFit } from "./saved.ts";
+import type { FlatInits } from "../model/names.ts";
 
 /** The options that all runs of chains take. */
 export interface ChainOptions extends RandomOptions {
@@ -15,7 +15,7 @@ export interface ChainOptions extends RandomOptions {
   resume?: SavedFit | string;
   /** An `AbortSignal`. When it is aborted, the run ends with the draws that are finished. */
   signal?: { readonly aborted: boolean };
-  /** Called now and then, with the sweeps that are done and the sweeps in all. */
+  /** Called at once and then several times a second, with the sweeps that are done and the sweeps in all. */
   onProgress?: (done: number, total: number) => void;
 }
 
@@ -41,6 +41,9 @@ export interface Settings {
   readonly method: string;
   /** Only `learn` has particles. */
   readonly particles?: number;
+  /** Only `gibbs` has these. `inits` has one record, or one for each chain. */
+  readonly inits?: readonly FlatInits[];
+  readonly record?: readonly string[];
 }
 
 /** `own` holds the settings that only some runs have, as far as the user gave them, and `defaults` the rest. */
@@ -60,7 +63,10 @@ export function settingsOf(
   const given = Object.entries({ chains, warmup, thin, seed, ...own }).filter(([, value]) => value !== undefined);
   for (const [name, value] of earlier ? given : []) {
     const before = earlier?.[name as keyof Settings];
-    if (String(value) === String(before)) continue;
+    const [ours, theirs] = [value, before].map((each) =>
+      typeof each === "object" ? JSON.stringify(each) : String(each),
+    );
+    if (ours === theirs) continue;
     throw new MillinerError(
       "INVALID_SAVE",
       `The saved run has ${name} ${show(before)}, not ${show(value)}. Leave ${name} out, or start a new run.`,
@@ -83,4 +89,12 @@ export function settingsOf(
     warmup: checkCount("warmup", all.warmup, 0, 1e9),
     thin: checkCount("thin", all.thin, 1, 1e9),
   };
+}
+
+/** A fit as plain data, which `JSON.stringify` can store. Every later release opens it. */
+export interface SavedFit {
+  /** Always `"milliner-fit"`. */
+  readonly format: string;
+  /** The version of the format. */
+  readonly version: number;
 }

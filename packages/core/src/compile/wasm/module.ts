@@ -1,5 +1,6 @@
 import { OPERATIONS, type OperationName } from "../../expression/operations.ts";
-import type { Run } from "../batch-program.ts";
+import type { RunBatch } from "../batch-program.ts";
+
 import { encodeModule } from "./encoder.ts";
 import { instantiate } from "./engine.ts";
 import { writePowersOfTwo } from "./exponential.ts";
@@ -10,7 +11,7 @@ import { scratch } from "./scratch.ts";
 let hasTables = false;
 
 /** A function of the count of items, or nothing if WebAssembly cannot run the program here. */
-export function compileVectors(program: VectorProgram): Run | undefined {
+export function compileVectors(program: VectorProgram): RunBatch | undefined {
   const { memory, buffer } = scratch();
   if (!memory) return undefined;
   const imported: OperationName[] = [];
@@ -22,5 +23,5 @@ export function compileVectors(program: VectorProgram): Run | undefined {
     hasTables = true;
   }
   const functions = Object.fromEntries(imported.map((name) => [name, OPERATIONS[name].value]));
-  return instantiate<Run>(encodeModule(imported, bodies), { ...functions, memory });
+  return instantiate<RunBatch>(encodeModule(imported, bodies), { ...functions, memory });
 }

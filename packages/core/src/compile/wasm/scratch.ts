@@ -31,10 +31,10 @@ export const SUMS: Region = reserve(256, 8);
 export const COLUMNS: Region = reserve(64, COLUMN_BYTES);
 export const OUTPUTS: Region = reserve(64, COLUMN_BYTES);
 
-/** Record kernels have their own, so that one may run between the filling and the reading of a batch. */
-export const KERNEL_SCALARS: Region = reserve(1024, 8);
-export const KERNEL_SUMS: Region = reserve(256, 8);
-export const KERNEL_COLUMNS: Region = reserve(128, COLUMN_BYTES);
+/** Record routines have their own, so that one may run between the filling and the reading of a batch. */
+export const ROUTINE_SCALARS: Region = reserve(1024, 8);
+export const ROUTINE_SUMS: Region = reserve(256, 8);
+export const ROUTINE_COLUMNS: Region = reserve(128, COLUMN_BYTES);
 
 /** These hold nothing from one run to the next. */
 export const GENERATOR: Region = reserve(16, 4);

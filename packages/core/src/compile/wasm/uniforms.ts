@@ -1,4 +1,4 @@
-import type { Run } from "../batch-program.ts";
+import type { RunBatch } from "../batch-program.ts";
 import { ONE } from "./arithmetic.ts";
 import { Code, OFFSET, type Vector } from "./code.ts";
 import { encodeModule, SIMD } from "./encoder.ts";
@@ -20,16 +20,16 @@ function nextPair(code: Code, [a, b, c, d]: readonly Vector[]): Vector {
   return code.sub(code.or(code.shift(SIMD.shiftRight64, words, 12), ONE), 1 - 2 ** -53);
 }
 
-const fillers: (Run | undefined)[] = [];
+const fillers: (RunBatch | undefined)[] = [];
 
 /** Fills column `k` of the uniforms from the generator's state. All batches share it, so it is optimised early. */
-export function uniformFiller(k: number): Run | undefined {
+export function uniformFiller(k: number): RunBatch | undefined {
   if (fillers[k]) return fillers[k];
   const c = new Code([]);
   const addresses = [0, 4, 8, 12].map((word) => addressOf(GENERATOR, word));
   const state = addresses.map((address) => c.load(address));
   c.loop(() => c.store(nextPair(c, state), addressOf(UNIFORMS, k), OFFSET));
   for (const [i, address] of addresses.entries()) c.store(state[i], address);
-  fillers[k] = instantiate<Run>(encodeModule([], [c.finish()]), { memory: scratch().memory });
+  fillers[k] = instantiate<RunBatch>(encodeModule([], [c.finish()]), { memory: scratch().memory });
   return fillers[k];
 }

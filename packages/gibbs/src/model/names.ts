@@ -1,0 +1,74 @@
+// The options that speak of a model's quantities by name: `record` and `inits`.
+import { checkFinite, MillinerError, show } from "@milliner/core";
+import type { Joint, Parameter } from "./joint.ts";
+
+/** Starting values by recorded name. An array gives `name[0]`, `name[1]`, and so on. */
+export type Inits = Readonly<Record<string, number | ArrayLike<number>>>;
+
+/** The same with one number for each name, as it is saved. */
+export type FlatInits = Readonly<Record<string, number>>;
+
+export function unknownName(option: string, name: string, known: readonly string[]): MillinerError {
+  const some = known.slice(0, 8).join(", ") + (known.length > 8 ? ", ..." : "");
+  return new MillinerError("INVALID_ARGUMENT", `${option} has nothing named ${show(name)}. It has ${some}.`);
+}
+
+export function checkRecord(given: unknown): string[] {
+  if (Array.isArray(given) && given.length > 0 && given.every((name) => typeof name === "string")) return [...given];
+  throw new MillinerError("INVALID_ARGUMENT", `record must be an array of one or more names, not ${show(given)}.`);
+}
+
+/** The places of the names to keep, in the model's order. `u` stands for all of `u[...]`. */
+export function recordedColumns(names: readonly string[], record: readonly string[] | undefined): number[] {
+  if (!record) return [...names.keys()];
+  const [wanted, missing] = [new Set(record), new Set(record)];
+  const columns = names.flatMap((name, column) => {
+    const stems = [name, ...Array.from(name.matchAll(/\[/g), ({ index }) => name.slice(0, index))];
+    for (const stem of stems) missing.delete(stem);
+    return stems.some((stem) => wanted.has(stem)) ? [column] : [];
+  });
+  for (const name of missing) throw unknownName("In record: the model", name, names);
+  return columns;
+}
+
+function flattened(given: unknown): FlatInits {
+  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `inits must be a record such as { mu: 0 }, or an array with one for each chain, not ${show(given)}.`,
+    );
+  }
+  const entries = Object.entries(given).flatMap(([name, value]): [string, unknown][] =>
+    Array.isArray(value) || ArrayBuffer.isView(value)
+      ? Array.from(value as ArrayLike<unknown>, (each, i) => [`${name}[${i}]`, each])
+      : [[name, value]],
+  );
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, checkFinite(`The start of ${name} in inits`, value)]),
+  );
+}
+
+/** One record for all chains, or one for each. */
+export function checkInits(given: unknown): FlatInits[] {
+  return Array.isArray(given) && given.length > 0 ? Array.from(given, flattened) : [flattened(given)];
+}
+
+/** The starts by parameter. A value for a derived quantity is ignored, so that a row of draws may serve as it is. */
+export function startsOf({ parameters, outputs }: Joint, inits: FlatInits = {}): Map<Parameter, number> {
+  const names = new Set(outputs.map(({ name }) => name));
+  for (const name of Object.keys(inits))
+    if (!names.has(name)) throw unknownName("In inits: the model", name, [...names]);
+  const starts = new Map<Parameter, number>();
+  for (const parameter of parameters.filter(({ name }) => Object.hasOwn(inits, name))) {
+    const { name, leaf, prior } = parameter;
+    const value = inits[name];
+    if (value < leaf.low || value > leaf.high || (prior.discrete && !Number.isInteger(value))) {
+      throw new MillinerError(
+        "INVALID_ARGUMENT",
+        `The start of ${name} in inits, ${show(value)}, is outside the support of ${prior.name}. Change it, or leave it out.`,
+      );
+    }
+    starts.set(parameter, value);
+  }
+  return starts;
+}

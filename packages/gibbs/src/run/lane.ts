@@ -1,0 +1,89 @@
+import type { Chain, ChainState, Findings } from "./engine.ts";
+import { NO_FINDINGS } from "./engine.ts";
+import type { Monitor } from "./monitor.ts";
+import { windowsOf } from "./warm-up.ts";
+
+/** A chain that can be stopped is saved this often, but never for more than a tenth of its time. */
+const KEEP_MILLISECONDS = 50;
+
+/** What one chain has done. A chain that has not finished its warm-up has no state, and starts again. */
+export interface ChainRecord {
+  readonly draws: Float64Array;
+  readonly state?: ChainState;
+  readonly findings?: Findings;
+}
+
+/** Drives one chain, and holds its draws. */
+export class Lane {
+  private readonly chain: Chain;
+  private readonly monitor: Monitor;
+  private readonly draws: Float64Array;
+  private row = 0;
+  /** Whether the chain stands just after a draw or its warm-up. Only from there can it go on exactly. */
+  private isAtRest = false;
+  /** The last such place that was saved. */
+  private kept: ChainRecord;
+  private keepAt = -Infinity;
+
+  constructor(chain: Chain, monitor: Monitor, draws: Float64Array, earlier: ChainRecord | undefined) {
+    this.chain = chain;
+    this.monitor = monitor;
+    this.draws = draws;
+    this.kept = { draws: draws.subarray(0, 0) };
+    if (!earlier?.state) return;
+    chain.restore(earlier.state, earlier.findings ?? NO_FINDINGS);
+    draws.set(earlier.draws);
+    this.row = earlier.draws.length;
+    this.isAtRest = true;
+  }
+
+  /** It does nothing for a chain that was restored. These two return false if the run is to stop. */
+  warmUp(sweeps: number): boolean {
+    const { chain, monitor } = this;
+    if (this.isAtRest) return true;
+    chain.start(sweeps);
+    for (const window of windowsOf(sweeps)) {
+      chain.adapt(window);
+      for (let done = window.from; done < window.to; done++) {
+        chain.sweep();
+        if (!monitor.tick()) return false;
+      }
+    }
+    chain.adapt(undefined);
+    this.isAtRest = true;
+    return true;
+  }
+
+  /** Draws rows of `width` numbers, until there are `end` numbers. */
+  advance(end: number, width: number, thin: number): boolean {
+    const { chain, monitor } = this;
+    let isRunning = true;
+    while (isRunning && this.row < end) {
+      if (monitor.canStop && Date.now() >= this.keepAt) this.keep();
+      this.isAtRest = false;
+      for (let i = 0; i < thin; i++) {
+        if (!isRunning) monitor.pulse();
+        chain.sweep();
+        if (!monitor.tick()) isRunning = false;
+      }
+      chain.record(this.draws, this.row);
+      this.row += width;
+      this.isAtRest = true;
+    }
+    return isRunning;
+  }
+
+  /** A chain that was stopped within a draw goes back to where it was last saved. */
+  result(): ChainRecord {
+    const { chain, draws, row } = this;
+    return this.isAtRest
+      ? { draws: draws.subarray(0, row), state: chain.save(), findings: chain.findings() }
+      : this.kept;
+  }
+
+  private keep(): void {
+    const start = Date.now();
+    this.kept = this.result();
+    this.keepAt = start + Math.max(KEEP_MILLISECONDS, 10 * (Date.now() - start));
+  }
+}

@@ -1,0 +1,55 @@
+// Reports progress and listens for an abort. The clock decides only when those happen, and never what is drawn.
+import type { Pulse } from "@milliner/core";
+
+const REPORT_MILLISECONDS = 100;
+/** After an abort, the work in hand has this long to reach a point from which it can go on. */
+const GRACE_MILLISECONDS = 200;
+
+/** A pulse throws it to end work that outlasts the grace. */
+export class Stopped extends Error {}
+
+/** Whoever watches a run. */
+export interface Watcher {
+  readonly signal?: { readonly aborted: boolean };
+  /** Takes the number of sweeps that are done. */
+  readonly report?: (done: number) => void;
+}
+
+export class Monitor {
+  readonly canStop: boolean;
+  private readonly watcher: Watcher;
+  private readonly total: number;
+  private readonly every: number;
+  private done = 0;
+  private reportedAt = -Infinity;
+  private abortedAt = Infinity;
+
+  constructor(watcher: Watcher, total: number) {
+    this.watcher = watcher;
+    this.canStop = watcher.signal !== undefined;
+    this.total = total;
+    this.every = Math.ceil(total / 500);
+  }
+
+  readonly pulse: Pulse = () => {
+    const { signal, report } = this.watcher;
+    if (!signal && !report) return;
+    const now = Date.now();
+    if (Math.abs(now - this.reportedAt) >= REPORT_MILLISECONDS) {
+      this.reportedAt = now;
+      report?.(this.done);
+    }
+    if (signal?.aborted) this.abortedAt = Math.min(this.abortedAt, now);
+    if (now - this.abortedAt > GRACE_MILLISECONDS) throw new Stopped();
+  };
+
+  /** Call it after each sweep. It returns false if the run is to stop. */
+  tick(): boolean {
+    const { signal, report } = this.watcher;
+    if ((++this.done % this.every === 0 || this.done === this.total) && report) {
+      this.reportedAt = Date.now();
+      report(this.done);
+    }
+    return !signal?.aborted;
+  }
+}

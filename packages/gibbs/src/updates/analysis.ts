@@ -1,0 +1,124 @@
+// What the rules may ask about a model. Each answer is found once, within a counted budget, and all chains share it.
+import type { CompiledPotential, Definition, LocalPotential, Pulse } from "@milliner/core";
+import {
+  Density,
+  Envelope,
+  MillinerError,
+  Planner,
+  rangeClassOf,
+  sampler,
+  sizeOf,
+  TableEvaluator,
+  Target,
+} from "@milliner/core";
+import type { Joint, Parameter } from "../model/joint.ts";
+import { ExactConditional } from "./exact/conditional.ts";
+import type { Line } from "./line.ts";
+import { ParameterLine } from "./line.ts";
+
+export type GibbsMethod = "auto" | "gars";
+
+/**
+ * Under "auto", the most nodes of templates that are analysed for one line and for the whole model. Analysis takes about
+ * 20 µs a node.
+ */
+const [MOST_LINE_NODES, MOST_MODEL_NODES] = [4000, 150_000];
+/** The same for the potentials whose bounds are compiled, which takes about 500 µs a node. */
+const [MOST_BOUNDED_NODES, MOST_MODEL_BOUNDED_NODES] = [300, 6000];
+
+const IS_PROPER = new WeakMap<Definition, boolean>();
+
+/** Whether a parameter's prior is known to have a finite mass. */
+export function hasProperPrior({ prior }: Parameter): boolean {
+  if (prior.normalised || prior.name === "flat") return prior.normalised;
+  if (!IS_PROPER.has(prior)) {
+    try {
+      IS_PROPER.set(prior, Boolean(sampler(new Target(prior), { seed: 0 })));
+    } catch (error) {
+      if (!(error instanceof MillinerError)) throw error;
+      IS_PROPER.set(prior, false);
+    }
+  }
+  return IS_PROPER.get(prior) as boolean;
+}
+
+export class ModelAnalysis {
+  readonly joint: Joint;
+  readonly method: GibbsMethod;
+  readonly pulse: Pulse;
+  readonly evaluator: TableEvaluator;
+  /** The conditionals that adaptive draws were given. They share a budget. */
+  adaptiveCount = 0;
+  private readonly planners = new Map<string, Planner>();
+  private readonly envelopes = { continuous: new Envelope(false), discrete: new Envelope(true) };
+  private readonly lines = new Map<Parameter, ParameterLine>();
+  private readonly conditionals = new Map<Line, ExactConditional | string>();
+  private readonly potentials = new WeakMap<Line, LocalPotential>();
+  private readonly bounded = new Set<CompiledPotential>();
+  private boundedNodes = 0;
+
+  constructor(joint: Joint, method: GibbsMethod, pulse: Pulse) {
+    this.joint = joint;
+    this.method = method;
+    this.pulse = pulse;
+    this.evaluator = new TableEvaluator(joint.table, pulse);
+  }
+
+  lineOf(parameter: Parameter): ParameterLine {
+    if (!this.lines.has(parameter)) this.lines.set(parameter, new ParameterLine(parameter));
+    return this.lines.get(parameter) as ParameterLine;
+  }
+
+  /** The terms along a line, as they were written. */
+  potentialOf(line: Line): LocalPotential {
+    if (!this.potentials.has(line))
+      this.potentials.set(line, this.evaluator.near([...line.motions.keys()], line.without));
+    return this.potentials.get(line) as LocalPotential;
+  }
+
+  /** The density along a line as one formula of its number, or why it is not derived. */
+  conditionalOf(line: Line): ExactConditional | string {
+    if (!this.conditionals.has(line)) this.conditionals.set(line, this.obstacleTo(line) ?? this.derive(line));
+    return this.conditionals.get(line) as ExactConditional | string;
+  }
+
+  /** Why the bounds of a conditional are not to be compiled, if they are not. */
+  obstacleToBounds({ density: { potential } }: ExactConditional): string | undefined {
+    if (this.method !== "auto" || this.bounded.has(potential)) return undefined;
+    const nodes = potential.sizes.reduce((total, size) => total + size);
+    if (nodes > MOST_BOUNDED_NODES) return "its conditional is too large to bound";
+    if (this.boundedNodes + nodes > MOST_MODEL_BOUNDED_NODES)
+      return "the model has too many kinds of conditional to bound";
+    this.bounded.add(potential);
+    this.boundedNodes += nodes;
+    return undefined;
+  }
+
+  /** Derives a conditional, with no budget, and does not keep it. */
+  derive({ variable, discrete, motions, without, parameter }: Line): ExactConditional {
+    const range = rangeClassOf(variable);
+    const planner =
+      this.planners.get(range + discrete) ?? new Planner(this.joint.table, range, { discrete }, this.pulse);
+    this.planners.set(range + discrete, planner);
+    const conditional = planner.conditional(motions, false, without);
+    const domain = { low: variable.low, high: variable.high, discrete };
+    const density = new Density(conditional.potential, domain, variable.label, conditional.data, conditional.rows);
+    density.hasProperPrior = () => !parameter || hasProperPrior(parameter);
+    const envelope = this.envelopes[discrete ? "discrete" : "continuous"];
+    return new ExactConditional(conditional, density, envelope, this.method === "auto");
+  }
+
+  private obstacleTo({ motions }: Line): string | undefined {
+    if (this.method !== "auto") return undefined;
+    const { shapes, occurrences } = this.joint.table;
+    const touched = new Set<number>();
+    for (const leaf of motions.keys()) {
+      if (this.evaluator.recursion.isFedBy(leaf)) return "it feeds a recursion";
+      for (let i = 0; i < occurrences[leaf].length; i += 2) touched.add(occurrences[leaf][i]);
+    }
+    const nodes = [...touched].reduce((total, shape) => total + sizeOf(shapes[shape]), 0);
+    if (nodes > MOST_LINE_NODES) return "its terms are too large to analyse";
+    const analysed = [...this.planners.values()].reduce((total, planner) => total + planner.nodesAnalysed, 0);
+    return analysed > MOST_MODEL_NODES ? "the model has too many kinds of term to analyse" : undefined;
+  }
+}

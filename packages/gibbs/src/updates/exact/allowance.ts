@@ -1,0 +1,53 @@
+// How much work the exact draws of one conditional may take. Each draw earns some credit and spends what it used, so a
+// costly draw now and then is borne, and a costly average is not. Amounts are in evaluations of the conditional. They were
+// set on the models of test/gibbs: a draw that goes well takes about 20, and a slice update takes the time of about 10.
+
+import type { ChainContext } from "../kernel.ts";
+import type { ExactConditional } from "./conditional.ts";
+
+/** A slice update may miss another mode, so a conditional that is not proved to have one mode earns more. */
+const [UNIMODAL_RATE, OTHER_RATE] = [60, 100];
+/** Draws that have been seen to cross between modes earn this many times more. */
+const CROSSING_FACTOR = 30;
+/** The credit that may be saved up, in draws. */
+const SAVINGS = 30;
+/** More credit, in units of work, which the conditionals of a model share. It pays for a blind start with some proofs. */
+const SHARED_WORK = 3e6;
+/** The first draw may have this many times that, to find the highest mode and to prove the tails. */
+const START_FACTOR = 8;
+/** Once warm-up has kept the exact draw, only a change for the worse should end it. */
+const [SAMPLING_RATE_FACTOR, SAMPLING_SAVINGS_FACTOR] = [3, 10];
+
+export class Allowance {
+  credit = Number.NaN;
+  crossesModes = false;
+  private readonly conditional: ExactConditional;
+  private readonly sharers: number;
+
+  constructor(conditional: ExactConditional, sharers: number) {
+    this.conditional = conditional;
+    this.sharers = Math.max(sharers, 1);
+  }
+
+  /** Earns the credit of one draw, and returns all that there is. */
+  earn(phase: ChainContext["phase"]): number {
+    const { isUnimodal, density } = this.conditional;
+    const rate = density.size * (isUnimodal ? UNIMODAL_RATE : OTHER_RATE) * (this.crossesModes ? CROSSING_FACTOR : 1);
+    const isSampling = phase === "sampling";
+    const shared = (SHARED_WORK / this.sharers) * (phase === "start" ? START_FACTOR : 1);
+    const most = (SAVINGS * rate + shared) * (isSampling ? SAMPLING_SAVINGS_FACTOR : 1);
+    const earned = this.credit + rate * (isSampling ? SAMPLING_RATE_FACTOR : 1);
+    this.credit = earned < most ? earned : most;
+    return this.credit;
+  }
+
+  /** The next draw starts with all the credit that may be saved up. */
+  refill(): void {
+    this.credit = Number.NaN;
+  }
+}
+
+/** All that a named method may spend on one draw: a few seconds, or on long sums some dozens of proofs. */
+export function namedMethodLimit({ density: { size } }: ExactConditional): number {
+  return Math.min(3e6 * size, 2e4 * size + 2e9);
+}

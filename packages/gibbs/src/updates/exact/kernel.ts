@@ -1,0 +1,145 @@
+// Exact draws along a line, for as long as they can be proved and afforded, and slice updates from then on.
+//
+// Trying the exact draw at every sweep, and slicing only when it runs out, would be biased: the first cuts depend on the
+// present value, and so does the chance of running out. So the choice is made in warm-up, where each window gives the
+// exact draw a new trial. After warm-up a line can be demoted once, and that is for good.
+
+import { CutGuide, DensityRefusal, MillinerError, undefinedPart } from "@milliner/core";
+import type { Window } from "../../run/warm-up.ts";
+import type { ModelAnalysis } from "../analysis.ts";
+import { hasProperPrior } from "../analysis.ts";
+import type { ChainContext, Kernel } from "../kernel.ts";
+import { countDirectDraws } from "../kernel.ts";
+import type { Line } from "../line.ts";
+import { aside, seemsImproperAt } from "../refusals.ts";
+import { SliceKernel } from "../slice/kernel.ts";
+import { Allowance, namedMethodLimit } from "./allowance.ts";
+import type { ExactConditional } from "./conditional.ts";
+
+/** A draw has crossed between modes if the density midway is lower than at both ends by this much, on the log scale. */
+const VALLEY = 4;
+
+export class ExactKernel implements Kernel {
+  isSliced = false;
+  private readonly line: Line;
+  private readonly conditional: ExactConditional;
+  private readonly model: ModelAnalysis;
+  private readonly chain: ChainContext;
+  private readonly guide = new CutGuide();
+  private readonly allowance: Allowance;
+  private readonly slice: SliceKernel;
+  /** Whether a draw of the present window has crossed between modes. */
+  private hasCrossed = false;
+
+  constructor(line: Line, conditional: ExactConditional, model: ModelAnalysis, chain: ChainContext) {
+    this.line = line;
+    this.conditional = conditional;
+    this.model = model;
+    this.chain = chain;
+    this.allowance = new Allowance(conditional, model.adaptiveCount);
+    this.slice = new SliceKernel(line, model, chain);
+  }
+
+  step(): void {
+    if (!this.isSliced) {
+      try {
+        this.draw();
+        return;
+      } catch (error) {
+        this.chain.budget.allow(Infinity);
+        if (!(error instanceof MillinerError) || this.mustRefuse(error)) throw error;
+        this.isSliced = true;
+        this.guide.forget();
+        this.slice.sampler.forget();
+      }
+    }
+    // Under a named method only an optional line gets here, and it is dropped.
+    if (this.model.method === "auto") this.slice.step();
+  }
+
+  adapt(window: Window | undefined): void {
+    this.slice.adapt();
+    this.allowance.refill();
+    if (!window || window.isLast) return;
+    this.isSliced = false;
+    this.allowance.crossesModes = this.hasCrossed;
+    this.hasCrossed = false;
+  }
+
+  save(): number[] {
+    const { allowance } = this;
+    const own = [Number(this.isSliced), allowance.credit, Number(allowance.crossesModes)];
+    return [...this.slice.save(), ...own, ...this.guide.state];
+  }
+
+  restore(numbers: readonly number[]): void {
+    if (numbers.length !== this.save().length) return;
+    const [isSliced, credit, crossesModes, ...guide] = numbers.slice(this.slice.save().length);
+    this.slice.restore(numbers);
+    this.isSliced = isSliced === 1;
+    this.allowance.credit = credit;
+    this.allowance.crossesModes = crossesModes === 1;
+    this.guide.state.splice(0, guide.length, ...guide);
+  }
+
+  private draw(): void {
+    const { line, conditional, chain } = this;
+    const { values } = chain;
+    const { drawn, closedForm } = conditional;
+    const current = line.open(values);
+    if (Number.isNaN(current)) return;
+    conditional.load(values, line);
+    if (closedForm?.draw(chain.random, drawn)) {
+      countDirectDraws(chain);
+      chain.budget.spend(conditional.density.size);
+      line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
+      return;
+    }
+    this.drawAdaptively(current);
+    const isLearning = chain.phase === "warm-up";
+    const before = isLearning ? line.readFree(values) : 0;
+    line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
+    if (isLearning) this.slice.sampler.learn(Math.abs(line.readFree(values) - before));
+  }
+
+  private drawAdaptively(current: number): void {
+    const { conditional, chain, allowance } = this;
+    const { budget } = chain;
+    const isNamed = this.model.method !== "auto" && this.line.parameter !== undefined;
+    budget.allow(isNamed ? namedMethodLimit(conditional) : allowance.earn(chain.phase));
+    conditional.drawAdaptively(chain.drawer, budget, this.guide, current);
+    allowance.credit -= budget.used;
+    budget.allow(Infinity);
+    this.slice.isProved = true;
+    if (chain.phase !== "warm-up" || isNamed || this.hasCrossed || conditional.isUnimodal) return;
+    this.hasCrossed = this.isValleyBetween(current, conditional.drawn.x);
+    if (!this.hasCrossed) return;
+    allowance.crossesModes = true;
+    allowance.refill();
+  }
+
+  private isValleyBetween(from: number, to: number): boolean {
+    const { density } = this.conditional;
+    const middle = density.discrete ? Math.round(from / 2 + to / 2) : from / 2 + to / 2;
+    return density.quickly(middle) > Math.max(density.quickly(from), density.quickly(to)) + VALLEY;
+  }
+
+  /** Whether a refusal speaks of the model itself, and not only of what could be proved or afforded. */
+  private mustRefuse(error: MillinerError): boolean {
+    const { parameter } = this.line;
+    const { values, isStrict } = this.chain;
+    if (!parameter) return false;
+    if (this.model.method !== "auto") return true;
+    if (!isStrict || !(error instanceof DensityRefusal)) return false;
+    const { potential } = this.slice;
+    const { code, place } = error;
+    if (code === "NAN_DENSITY") {
+      return aside(parameter, potential, values, (moveTo) => {
+        moveTo(place);
+        return Number.isFinite(place) && undefinedPart(potential, values) !== undefined;
+      });
+    }
+    const needsProof = !hasProperPrior(parameter) && (code === "UNBOUNDED_TAIL" || parameter.prior.name !== "flat");
+    return needsProof || seemsImproperAt(parameter, potential, values, place);
+  }
+}

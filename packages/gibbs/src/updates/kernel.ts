@@ -1,0 +1,81 @@
+// The contract between a chain and its updates. rules.ts lists the rules that choose them.
+import type { Budget, Drawer, Random } from "@milliner/core";
+import { show } from "@milliner/core";
+import type { Parameter } from "../model/joint.ts";
+import type { Window } from "../run/warm-up.ts";
+import type { GibbsMethod, ModelAnalysis } from "./analysis.ts";
+
+/** What the kernels of one chain read and write. */
+export interface ChainContext {
+  readonly values: Float64Array;
+  readonly random: Random;
+  readonly drawer: Drawer;
+  readonly budget: Budget;
+  /** Until "sampling", a kernel may change with the chain's history. From then on it must leave the posterior as it is. */
+  readonly phase: "start" | "warm-up" | "sampling";
+  /** Whether an undefined or improper conditional is refused. If not, the caller rejects what it cannot accept. */
+  readonly isStrict: boolean;
+  /** Tells the user something, once. */
+  warn(text: string): void;
+}
+
+/** One chain's instance of an update. It owns all that it learns. */
+export interface Kernel {
+  step(): void;
+  /** Called as each window of warm-up opens, and with none when the last has closed. */
+  adapt?(window: Window | undefined): void;
+  save?(): number[];
+  /** It ignores numbers that it cannot read, because a later release may keep others. */
+  restore?(numbers: readonly number[]): void;
+  /** Whether its exact draws have given way to slice updates. */
+  readonly isSliced?: boolean;
+}
+
+/** A part of a sweep, as all the chains of a thread share it. */
+export interface Update {
+  /** Those that it answers for. A move that only speeds up mixing has none. */
+  readonly parameters: readonly Parameter[];
+  /** The word for it in `fit.plan`. */
+  readonly method: string;
+  /** For messages: `the conditional of "mu"`. */
+  readonly subject: string;
+  kernel(chain: ChainContext): Kernel;
+}
+
+export interface Choice {
+  /** The parameters that no earlier rule has claimed. */
+  readonly free: readonly Parameter[];
+  /** The updates of the earlier rules. */
+  readonly chosen: readonly Update[];
+  /** Says why the rule does not claim a parameter. */
+  decline(parameter: Parameter, reason: string): void;
+}
+
+export interface UpdateRule {
+  /** Its kernels' states are saved under this name, so it must never change. */
+  readonly name: string;
+  /** The values of the option `method` under which it is asked. */
+  readonly methods: readonly GibbsMethod[];
+  claim(model: ModelAnalysis, choice: Choice): Update[];
+}
+
+/** The `claim` of a rule that looks at one parameter at a time, and gives a method and a kernel or says why not. */
+export function oneAtATime(
+  claim: (parameter: Parameter, model: ModelAnalysis) => Pick<Update, "method" | "kernel"> | string,
+): UpdateRule["claim"] {
+  return (model, { free, decline }) =>
+    free.flatMap((parameter) => {
+      model.pulse();
+      const found = claim(parameter, model);
+      if (typeof found !== "string")
+        return [{ ...found, parameters: [parameter], subject: `the conditional of ${show(parameter.name)}` }];
+      decline(parameter, found);
+      return [];
+    });
+}
+
+/** A draw in closed form counts as one accepted proposal. */
+export function countDirectDraws({ drawer: { counts } }: ChainContext, draws = 1): void {
+  counts.proposals += draws;
+  counts.accepted += draws;
+}

@@ -1,0 +1,196 @@
+// Updates along the principal axes of correlated parameters (Gilks, Roberts and George, 1994). Each window of warm-up
+// learns the axes from the draws of the one before, and the last ones are kept. It needs a warm-up of about 100 sweeps.
+// A block of k parameters costs k updates that each read all its terms. They are slice updates under "auto", which need
+// no compiling, and exact draws under a named method.
+
+import { Coordinate, neighboursOf } from "@milliner/core";
+import { damagedSave } from "../../run/engine.ts";
+import type { Window } from "../../run/warm-up.ts";
+import { SHORTEST_WINDOW } from "../../run/warm-up.ts";
+import type { ModelAnalysis } from "../analysis.ts";
+import type { ExactConditional } from "../exact/conditional.ts";
+import { ExactKernel } from "../exact/kernel.ts";
+import type { ChainContext, Kernel, Update, UpdateRule } from "../kernel.ts";
+import { SliceKernel } from "../slice/kernel.ts";
+import type { Axis } from "./direction-line.ts";
+import { DirectionLine } from "./direction-line.ts";
+import type { Block } from "./principal-axes.ts";
+import { Correlations, LARGEST_BLOCK } from "./principal-axes.ts";
+
+/** Axes are learnt from at most this many draws of a window. */
+const LONGEST_HISTORY = 512;
+/** A positive parameter with more neighbours than this is the scale of a group, and joins no block. */
+const MOST_NEIGHBOURS = 16;
+/** An axis is about one sd long, and a slice about six. */
+const LOG_WIDTH = Math.log(6);
+
+/** What the chains of a thread share. */
+class Space {
+  /** The continuous parameters, which blocks refer to by index. */
+  readonly axes: readonly Axis[];
+  private readonly model: ModelAnalysis;
+  private readonly indices: Map<number, number>;
+  /** Those that feed a recursion, or share a term with it. They count as neighbours, if they are few. */
+  private readonly recursive: readonly number[];
+  private readonly lines = new Map<string, { line: DirectionLine; conditional?: ExactConditional }>();
+
+  constructor(model: ModelAnalysis, chosen: readonly Update[]) {
+    const { table, parameters } = model.joint;
+    const inBlocks = new Set(chosen.flatMap((update) => (update.parameters.length > 1 ? update.parameters : [])));
+    this.model = model;
+    this.axes = parameters
+      .filter(({ prior }) => !prior.discrete)
+      .map((parameter) => {
+        const { leaf, storage } = parameter;
+        const isFree = inBlocks.has(parameter) || (leaf.low === -Infinity && leaf.high === Infinity);
+        const conditional = isFree ? undefined : model.conditionalOf(model.lineOf(parameter));
+        const isSmooth =
+          typeof conditional === "string"
+            ? leaf.low < 0 && leaf.high > 0
+            : !conditional?.density.widest.some(({ chart }) => chart !== 0);
+        return { storage, coordinate: isSmooth ? new Coordinate() : new Coordinate(leaf.low, leaf.high) };
+      });
+    this.indices = new Map(this.axes.map(({ storage }, i) => [storage.index, i]));
+    const readsHistory = (leaf: number): boolean =>
+      model.evaluator.recursion.isFedBy(leaf) ||
+      table.occurrences[leaf].some(
+        (shape, i) => i % 2 === 0 && table.shapes[shape].changingCount > table.shapes[shape].leafCount,
+      );
+    const recursive =
+      table.recursion.length > 0 ? [...this.indices].flatMap(([leaf, i]) => (readsHistory(leaf) ? [i] : [])) : [];
+    this.recursive = recursive.length <= 8 * LARGEST_BLOCK ? recursive : [];
+  }
+
+  neighboursOf(i: number): number[] {
+    const direct = this.directNeighboursOf(i);
+    return this.recursive.includes(i) ? [...new Set([...direct, ...this.recursive])] : direct;
+  }
+
+  isScale(i: number): boolean {
+    return this.axes[i].storage.low >= 0 && this.directNeighboursOf(i).length > MOST_NEIGHBOURS;
+  }
+
+  lineThrough(members: readonly number[]): { line: DirectionLine; conditional?: ExactConditional } {
+    const { model, lines } = this;
+    const known = lines.get(members.join());
+    if (known) return known;
+    // Blocks change during warm-up, and old ones must not pile up.
+    if (lines.size > this.axes.length) lines.clear();
+    const line = new DirectionLine(members.map((i) => this.axes[i]));
+    const found = { line, conditional: model.method === "auto" ? undefined : model.derive(line) };
+    lines.set(members.join(), found);
+    return found;
+  }
+
+  private directNeighboursOf(i: number): number[] {
+    return [...neighboursOf(this.model.joint.table, this.axes[i].storage.index)].flatMap(
+      (leaf) => this.indices.get(leaf) ?? [],
+    );
+  }
+}
+
+interface Direction {
+  readonly line: DirectionLine;
+  readonly heading: Float64Array;
+  readonly kernel: ExactKernel | SliceKernel;
+}
+
+class DirectionsKernel implements Kernel {
+  private readonly space: Space;
+  private readonly model: ModelAnalysis;
+  private readonly chain: ChainContext;
+  private blocks: readonly Block[] = [];
+  private directions: readonly Direction[] = [];
+  /** The latest draws of each coordinate in the present window, at every `stride`-th sweep. */
+  private history: Float64Array[] = [];
+  private stride = 1;
+  private sweepsLeft = 0;
+
+  constructor(space: Space, model: ModelAnalysis, chain: ChainContext) {
+    this.space = space;
+    this.model = model;
+    this.chain = chain;
+  }
+
+  step(): void {
+    for (const { line, heading, kernel } of this.directions) {
+      line.heading = heading;
+      kernel.step();
+    }
+    const { history } = this;
+    if (history.length === 0) return;
+    const back = --this.sweepsLeft / this.stride;
+    const place = history[0].length - 1 - back;
+    if (place < 0 || !Number.isInteger(back)) return;
+    for (const [i, { storage, coordinate }] of this.space.axes.entries())
+      history[i][place] = storage.readIn(coordinate, this.chain.values);
+  }
+
+  adapt(window: Window | undefined): void {
+    const { space } = this;
+    if (this.history.length > 0)
+      this.use(
+        new Correlations(this.history, this.blocks).blocks(
+          (i) => space.neighboursOf(i),
+          (i) => space.isScale(i),
+        ),
+      );
+    for (const { kernel } of this.directions) kernel.adapt(window);
+    this.history = [];
+    if (!window || window.isLast || window.to < SHORTEST_WINDOW) return;
+    this.sweepsLeft = window.to - window.from;
+    this.stride = Math.max(1, Math.floor(this.sweepsLeft / (2 * LONGEST_HISTORY)));
+    const length = Math.min(Math.floor(0.9 * this.sweepsLeft), LONGEST_HISTORY);
+    this.history = space.axes.map(() => new Float64Array(length));
+  }
+
+  /** The length of the blocks, each block's size, members and axes, and then the state of each direction. */
+  save(): number[] {
+    const blocks = this.blocks.flatMap(({ members, axes }) => [members.length, ...members, ...axes]);
+    return [blocks.length, ...blocks, ...this.directions.flatMap(({ kernel }) => kernel.save())];
+  }
+
+  restore(numbers: readonly number[]): void {
+    const blocks: Block[] = [];
+    let at = 1;
+    while (at <= numbers[0]) {
+      const size = numbers[at++];
+      const members = numbers.slice(at, at + size);
+      const axes = Float64Array.from(numbers.slice(at + size, at + size + size * size));
+      if (!(size >= 2) || axes.length !== size * size || !members.every((i) => this.space.axes[i])) throw damagedSave();
+      blocks.push({ members, axes });
+      at += size + size * size;
+    }
+    this.use(blocks);
+    const length = (numbers.length - at) / this.directions.length;
+    for (const [k, { kernel }] of this.directions.entries())
+      kernel.restore(numbers.slice(at + k * length, at + (k + 1) * length));
+  }
+
+  private use(blocks: readonly Block[]): void {
+    const { model, chain } = this;
+    this.blocks = blocks;
+    this.directions = blocks.flatMap(({ members, axes }) => {
+      const { line, conditional } = this.space.lineThrough(members);
+      return members.map((_, k) => {
+        const kernel = conditional
+          ? new ExactKernel(line, conditional, model, chain)
+          : new SliceKernel(line, model, chain);
+        if (kernel instanceof SliceKernel) kernel.sampler.logWidth = LOG_WIDTH;
+        return { line, heading: axes.subarray(k * members.length, (k + 1) * members.length), kernel };
+      });
+    });
+  }
+}
+
+export const directionsRule: UpdateRule = {
+  name: "directions",
+  methods: ["auto", "gars"],
+  claim: (model, { chosen }) => {
+    const continuous = chosen.filter(({ parameters }) => parameters.some(({ prior }) => !prior.discrete));
+    if (continuous.length < 2) return [];
+    const space = new Space(model, chosen);
+    const kernel = (chain: ChainContext): Kernel => new DirectionsKernel(space, model, chain);
+    return [{ parameters: [], method: "directions", subject: "a line through several parameters", kernel }];
+  },
+};

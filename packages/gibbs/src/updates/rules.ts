@@ -1,0 +1,57 @@
+// The ways to update a model, best first. Each parameter goes to the first rule that claims it.
+
+import { MillinerError, show } from "@milliner/core";
+import type { Parameter } from "../model/joint.ts";
+import type { ModelAnalysis } from "./analysis.ts";
+import { conjugateRule } from "./conjugate.ts";
+import { enumerationRule } from "./enumeration.ts";
+import { garsRule } from "./gars.ts";
+import { gaussianRule } from "./gaussian.ts";
+import type { Update, UpdateRule } from "./kernel.ts";
+import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
+import { directionsRule } from "./moves/directions.ts";
+import { interweavingRule } from "./moves/interweave.ts";
+import { sliceRule } from "./slice/kernel.ts";
+
+const RULES: readonly UpdateRule[] = [
+  gaussianRule,
+  conjugateRule,
+  enumerationRule,
+  garsRule,
+  sliceRule,
+  // These claim nothing. They add moves that speed up mixing.
+  boundedGaussianRule,
+  interweavingRule,
+  directionsRule,
+];
+
+export interface ChosenUpdate extends Update {
+  readonly rule: string;
+  /** Unique among its rule's updates. */
+  readonly key: number;
+}
+
+/** The updates of one sweep: those of the parameters in their order, and then the moves. */
+export function chooseUpdates(model: ModelAnalysis): ChosenUpdate[] {
+  const { parameters } = model.joint;
+  const places = new Map(parameters.map((parameter, i) => [parameter, i]));
+  const reasons = new Map<Parameter, string>();
+  const chosen: ChosenUpdate[] = [];
+  let free = parameters;
+  for (const { name, methods, claim } of RULES) {
+    if (!methods.includes(model.method)) continue;
+    const updates = claim(model, { free, chosen, decline: (parameter, reason) => reasons.set(parameter, reason) });
+    for (const [k, update] of updates.entries())
+      chosen.push({ ...update, rule: name, key: places.get(update.parameters[0]) ?? k });
+    const claimed = new Set(updates.flatMap((update) => update.parameters));
+    free = free.filter((parameter) => !claimed.has(parameter));
+  }
+  for (const parameter of free) {
+    throw new MillinerError(
+      "METHOD_UNSUITABLE",
+      `Method ${show(model.method)} cannot draw ${show(parameter.name)}, because ${reasons.get(parameter)}. Use method "auto".`,
+    );
+  }
+  const placeOf = (update: ChosenUpdate): number => (update.parameters.length > 0 ? update.key : parameters.length);
+  return chosen.sort((a, b) => placeOf(a) - placeOf(b));
+}

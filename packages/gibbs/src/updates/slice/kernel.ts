@@ -1,0 +1,154 @@
+// A slice update (Neal, 2003). It is a Markov move and no exact draw. It needs only the density's values, so it takes any
+// parameter, and it costs about six evaluations. It may not cross between modes.
+
+import type { LocalPotential } from "@milliner/core";
+import { climb, MillinerError, show, undefinedPart } from "@milliner/core";
+import type { Parameter } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../analysis.ts";
+import { hasProperPrior } from "../analysis.ts";
+import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import { oneAtATime } from "../kernel.ts";
+import type { Line } from "../line.ts";
+import { refuseIfImproper, refuseIfUndefined } from "../refusals.ts";
+import type { SliceTarget } from "./sampler.ts";
+import { SliceSampler } from "./sampler.ts";
+
+/** The ends of a conditional are looked at once in this many steps, which adds 3% to their cost. */
+const STEPS_PER_CHECK = 64;
+/** The user is told when more than this share of the steps, and a few, proposed a point that has no density. */
+const [LEAST_UNDEFINED_SHARE, FEWEST_UNDEFINED] = [0.02, 8];
+
+export class SliceKernel implements Kernel, SliceTarget {
+  readonly sampler = new SliceSampler();
+  /** Whether an exact draw has shown the conditional to be proper. */
+  isProved = false;
+  private readonly line: Line;
+  private readonly model: ModelAnalysis;
+  private readonly chain: ChainContext;
+  private terms: LocalPotential | undefined;
+  /** The point at which the values stand. */
+  private point = 0.5;
+  /** Since the last window opened. */
+  private steps = 0;
+  private undefinedSteps = 0;
+  private metUndefined = false;
+
+  constructor(line: Line, model: ModelAnalysis, chain: ChainContext) {
+    this.line = line;
+    this.model = model;
+    this.chain = chain;
+  }
+
+  get potential(): LocalPotential {
+    this.terms ??= this.model.potentialOf(this.line);
+    return this.terms;
+  }
+
+  step(): void {
+    const { line, chain, sampler, potential } = this;
+    const { values, random, phase } = chain;
+    if (Number.isNaN(line.open(values))) return;
+    if (this.steps++ % STEPS_PER_CHECK === 0) this.checkEnds();
+    let from = line.readFree(values) + (line.discrete ? random.uniform() : 0);
+    if (phase === "start") from = this.climbFrom(from);
+    // The intermediates stand at this point already.
+    let present =
+      phase !== "start" && line.nearestResolved(from) === from
+        ? -line.moveFree(values, from) + potential.at(values)
+        : this.potentialAt(from, false);
+    this.point = from;
+    if (!Number.isFinite(present)) {
+      if (!line.parameter) return;
+      if (phase === "start") this.refuseStart(line.parameter);
+      // Any point with a density is better than this one.
+      present = Infinity;
+    }
+    this.metUndefined = false;
+    const to = sampler.step(this, from, present, random);
+    if (to !== this.point) this.moveTo(to);
+    if (phase === "warm-up") sampler.learn(Math.abs(to - from));
+    if (this.metUndefined && phase === "sampling") this.noteUndefined();
+  }
+
+  potentialAt(u: number, isProposal: boolean): number {
+    const edge = this.line.nearestResolved(u);
+    // Beyond the edge, terms that read the value's log go on changing while the others stand still. Their sum may then
+    // show a mode that is not there, so the density is not let rise above what it is at the edge.
+    const least = edge === u ? -Infinity : this.potentialAt(edge, false);
+    const logJacobian = this.moveTo(u);
+    if (logJacobian === -Infinity) return Infinity;
+    const { potential } = this;
+    const value = potential.at(this.chain.values);
+    if (value > -Infinity && !potential.isLostInRounding) return Math.max(value - logJacobian, least);
+    if (isProposal && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
+      this.metUndefined = potential.isLostInRounding || undefinedPart(potential, this.chain.values) !== undefined;
+    return Infinity;
+  }
+
+  adapt(): void {
+    this.sampler.forget();
+    this.steps = 0;
+  }
+
+  save(): number[] {
+    return [this.sampler.logWidth, this.steps, this.undefinedSteps, Number(this.isProved)];
+  }
+
+  restore(numbers: readonly number[]): void {
+    if (numbers.length < 4 || !numbers.slice(0, 4).every(Number.isFinite)) return;
+    [this.sampler.logWidth, this.steps, this.undefinedSteps] = numbers;
+    this.isProved = numbers[3] === 1;
+  }
+
+  private moveTo(u: number): number {
+    const logJacobian = this.line.moveFree(this.chain.values, u);
+    this.potential.propagate(this.chain.values);
+    this.point = u;
+    return logJacobian;
+  }
+
+  /** Far out in a tail the slice reaches as far out on the other side, where the density may be flat. */
+  private climbFrom(u: number): number {
+    const [point, scales] = [Float64Array.of(u), Float64Array.of(1)];
+    climb(point, scales, ([at]) => -this.potentialAt(at, false), 3, 60);
+    this.sampler.logWidth = Math.log(2 * Math.min(scales[0], 1 + Math.abs(point[0])));
+    return point[0];
+  }
+
+  private checkEnds(): void {
+    const { parameter } = this.line;
+    const { chain } = this;
+    if (!parameter || !chain.isStrict) return;
+    refuseIfImproper(parameter, this.potential, chain.values);
+    if (chain.phase !== "sampling" || this.isProved || hasProperPrior(parameter)) return;
+    chain.warn(
+      `The prior of ${show(parameter.name)} may be improper, and its conditional was only probed, not proved, to have a finite mass. ` +
+        "A prior such as a wide normal would settle that.",
+    );
+  }
+
+  private refuseStart(parameter: Parameter): never {
+    refuseIfUndefined(parameter, this.potential, this.chain.values);
+    throw new MillinerError(
+      "ZERO_DENSITY",
+      "No value was found at which its density is positive. Look for data that the model cannot produce.",
+    );
+  }
+
+  private noteUndefined(): void {
+    if (++this.undefinedSteps < Math.max(FEWEST_UNDEFINED, LEAST_UNDEFINED_SHARE * this.steps)) return;
+    this.chain.warn(
+      `The density is undefined, or lost in rounding, at some values of ${show(this.line.parameter?.name)} near the draws. They were taken ` +
+        "as impossible. If they are, say so in the priors. If not, look for a negative sd or rate, or for huge terms that cancel.",
+    );
+  }
+}
+
+export const sliceRule: UpdateRule = {
+  name: "slice",
+  methods: ["auto"],
+  claim: oneAtATime((parameter, model) => ({
+    method: "slice",
+    kernel: (chain) => new SliceKernel(model.lineOf(parameter), model, chain),
+  })),
+};
