@@ -5,7 +5,7 @@ export type Pulse = () => void;
 
 export const NO_PULSE: Pulse = () => {};
 
-/** About 0.3 ms of work, so that the pulse's own cost does not show. */
+/** About 0.2 ms of work, so that the pulse's own cost does not show. */
 const WORK_PER_PULSE = 100_000;
 
 /** The refusal of work that has used up its budget. */
@@ -19,7 +19,7 @@ export class OverBudget extends MillinerError {
 }
 
 /**
- * A count of work. Its unit is one operation of a formula on one row of data, which takes a few nanoseconds. Work is
+ * A count of work. Its unit is one arithmetic operation on one row of data, which takes a nanosecond or two. Work is
  * counted and never timed, so that a seed repeats its draws on any machine.
  */
 export class Budget {

@@ -4,8 +4,8 @@ import type { Budget } from "../budget.ts";
 import { type Expr, isConstant } from "../expression/expr.ts";
 import type { CompiledPotential } from "./potential.ts";
 
-/** Timed on the models of test/gibbs: the prover takes about 1 µs for a node, and a routine about 3 ns. */
-const WORK_PER_PROVED_NODE = 300;
+/** Timed on the models of test/gibbs: the prover takes about 4 µs for a node, collecting its garbage included. */
+const WORK_PER_PROVED_NODE = 2000;
 
 /** What proofs and messages need of a density. */
 export interface PotentialWithData {

@@ -1,6 +1,7 @@
 import { type Chart, IDENTITY } from "../adapt/coordinate.ts";
 import { curvatures } from "../bounds/curvature.ts";
-import { dependsOn, nodesOf } from "../expression/walk.ts";
+import { workOf } from "../compile/work.ts";
+import { dependsOn } from "../expression/walk.ts";
 import { singularPoints } from "./chart.ts";
 import { ChartedPotential } from "./charted.ts";
 import type { PotentialForm } from "./form.ts";
@@ -9,7 +10,7 @@ import type { PotentialForm } from "./form.ts";
 export class CompiledPotential {
   readonly form: PotentialForm;
   readonly singular: readonly number[];
-  /** The number of nodes in each part. */
+  /** The work of evaluating each part on one row. */
   readonly sizes: readonly number[];
   /** The first is the identity. Others are added as they are needed. */
   readonly charts: ChartedPotential[] = [];
@@ -21,7 +22,7 @@ export class CompiledPotential {
       form.parts.map((part) => part.smooth),
       form.x,
     );
-    this.sizes = form.parts.map(({ smooth, wall }) => nodesOf([smooth, wall]).length);
+    this.sizes = form.parts.map(({ smooth, wall }) => workOf([smooth, wall]));
     this.indexOf(IDENTITY);
   }
 

@@ -7,9 +7,10 @@ import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import { constant, symbol } from "../expression/expr.ts";
 import { checkHistory, historyOf, SHALLOW } from "./history.ts";
-import { LEAF_STRIDE, setLeaf } from "./leaf.ts";
+import { LEAF_STRIDE, SCRATCH_FIELD, setLeaf } from "./leaf.ts";
 import { assemble, Dissection, rangeClassOf, symbolOfClass } from "./template.ts";
 import type { Shape, TermTable } from "./term-table.ts";
+import { LABEL_VALUES } from "./term-table.ts";
 
 /** A factor that is a formula is multiplied into a sum with more nodes than this, so that its terms come apart. */
 const LARGE_SUM = 200;
@@ -18,6 +19,7 @@ const MOST_WAITING = 2000;
 
 interface Rows {
   readonly first: Dissection;
+  readonly isBinary: readonly boolean[];
   readonly numbers: number[];
   /** The indices of each row's leaves, and then of its intermediates. */
   readonly inputs: number[];
@@ -33,6 +35,7 @@ export class TermCollector {
   private readonly allowsRecursion: boolean;
   private readonly pulse: Pulse;
   private readonly indices = new Map<Expr, number>();
+  private readonly binary = new Set<Expr>();
   private readonly used = new Set<Expr>();
   private readonly terms = new Map<string, Rows>();
   private readonly recursion = new Map<string, Rows>();
@@ -46,7 +49,8 @@ export class TermCollector {
   }
 
   /** Makes a symbol known as a leaf, and returns its index. */
-  declare(leaf: Expr): number {
+  declare(leaf: Expr, discrete = false): number {
+    if (discrete && leaf.low === 0 && leaf.high === 1) this.binary.add(leaf);
     if (!this.indices.has(leaf)) this.indices.set(leaf, this.leaves.push(leaf) - 1);
     return this.indices.get(leaf) as number;
   }
@@ -71,7 +75,8 @@ export class TermCollector {
     this.flush();
     const constants = new Map<number, number>();
     const firstIntermediate = this.leaves.length * LEAF_STRIDE;
-    const base = firstIntermediate + this.intermediates.size;
+    const wholeNumbers = firstIntermediate + this.intermediates.size;
+    const base = wholeNumbers + LABEL_VALUES * SCRATCH_FIELD;
     const addressOf = (value: number): number => {
       if (!constants.has(value)) constants.set(value, base + constants.size);
       return constants.get(value) as number;
@@ -82,13 +87,14 @@ export class TermCollector {
     const values = new Float64Array(base + constants.size);
     for (const [value, address] of constants) values[address] = value;
     for (const [i, leaf] of this.leaves.entries()) setLeaf(values, i * LEAF_STRIDE, leaf.value);
+    for (let k = 0; k < LABEL_VALUES; k++) setLeaf(values, wholeNumbers + k * SCRATCH_FIELD, k);
     const occurrences = this.leaves.map((): number[] => []);
     for (const [k, { addresses, slots, leafCount }] of shapes.entries()) {
       for (let at = 0; at < addresses.length; at += slots.length) {
         for (let j = 0; j < leafCount; j++) occurrences[addresses[at + j] / LEAF_STRIDE].push(k, at);
       }
     }
-    return { leaves: this.leaves, shapes, recursion, values, occurrences, constant: this.constant };
+    return { leaves: this.leaves, shapes, recursion, values, wholeNumbers, occurrences, constant: this.constant };
   }
 
   private readonly isStored = (node: Expr): boolean => this.intermediates.size > 0 && this.intermediates.has(node);
@@ -145,8 +151,9 @@ export class TermCollector {
   }
 
   private addRow(byShape: Map<string, Rows>, parts: Dissection, tag: number): void {
-    const key = parts.tokens.join(" ");
-    const rows = byShape.get(key) ?? { first: parts, numbers: [], inputs: [], tags: [] };
+    const isBinary = parts.leaves.map((leaf) => this.binary.has(leaf));
+    const key = parts.tokens.join(" ") + (isBinary.includes(true) ? isBinary.join() : "");
+    const rows = byShape.get(key) ?? { first: parts, isBinary, numbers: [], inputs: [], tags: [] };
     byShape.set(key, rows);
     rows.tags.push(tag);
     for (const value of parts.numbers) rows.numbers.push(value);
@@ -166,7 +173,7 @@ export class TermCollector {
 }
 
 function shapeOf(
-  { first, numbers, inputs, tags }: Rows,
+  { first, isBinary, numbers, inputs, tags }: Rows,
   firstIntermediate: number,
   addressOf: (value: number) => number,
   pulse: Pulse,
@@ -197,5 +204,5 @@ function shapeOf(
     for (const j of varying) addresses[at++] = addressOf(numbers[row * width + j]);
   }
   const template = assemble(first.tokens, formulas, leafSlots, intermediateSlots);
-  return { template, slots, leafCount, changingCount, addresses, tags: Int32Array.from(tags) };
+  return { template, slots, leafCount, changingCount, isBinary, addresses, tags: Int32Array.from(tags) };
 }

@@ -1,13 +1,17 @@
 // What the terms of one shape contribute to a conditional: weights times atoms, and the routines that gather them.
+
 import { compileGather } from "../compile/compile.ts";
 import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
+import type { Linear } from "../expression/linear.ts";
 import { distributed, type Summand } from "../expression/linear.ts";
 import { withSharedLogGamma } from "../expression/log-gammas.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
-import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
+import { dependsOn, nodesOf, rewriter, symbolsOf } from "../expression/walk.ts";
+import type { Case } from "./cases.ts";
+import { casesOf } from "./cases.ts";
 import { LOG_COMPLEMENT_FIELD, LOG_FIELD } from "./leaf.ts";
 import { rangeClassOf, symbolOfClass } from "./template.ts";
 
@@ -50,6 +54,22 @@ export interface RowFormula {
   readonly sources: Map<Expr, Source>;
   readonly leafCount: number;
   readonly changingCount: number;
+  /** The symbols whose only values are 0 and 1. */
+  readonly binary?: readonly Expr[];
+}
+
+/** A larger formula is not taken case by case. */
+const LARGEST_CASES = 400;
+
+/** Whether an atom reads only `x`, and is finite inside its range. */
+function isAlwaysFinite(atom: Expr, x: Expr): boolean {
+  const [z] = atom.args;
+  if (atom === x) return true;
+  if (symbolsOf([atom]).some((leaf) => leaf !== x)) return false;
+  const isAffine =
+    z !== undefined && nodesOf([z]).every(({ op, args }) => args.length === 0 || op === "add" || op === "neg");
+  if (atom.op === "log1p") return isAffine && z.low >= -1;
+  return atom.op === "softplus" || atom.op === "exp" ? z.depth <= 1 : isAffine && z.low >= 0;
 }
 
 const signOf = (expr: Expr): "p" | "n" | "r" => (expr.low >= 0 ? "p" : expr.high <= 0 ? "n" : "r");
@@ -73,23 +93,46 @@ export class Splitter {
   }
 
   split(row: RowFormula): Contribution[] {
-    const simplifier = new Simplifier(dependsOn([this.x]));
-    const form = distributed(simplifier.form(row.formula));
-    const { offset, summands } = this.options.discrete ? form : withSharedLogGamma(form, this.x, simplifier);
+    const varies = dependsOn([this.x]);
+    const simplifier = new Simplifier(varies);
+    const { offset, summands } = this.formOf(row.formula, simplifier);
     const all =
       this.options.keepsOffset && !isConstant(offset, 0)
         ? [...summands, { weight: offset, atom: constant(1) }]
         : summands;
-    return all.map((summand) => this.contribution(summand, simplifier, row));
+    const whole = all.map((summand) => this.contribution(summand, simplifier, row));
+    if (
+      this.options.keepsOffset ||
+      this.options.discrete ||
+      row.formula.size > LARGEST_CASES ||
+      whole.every(({ keySlots }) => keySlots.length === 0)
+    )
+      return whole;
+    const apart = casesOf(row.formula, varies, row.binary ?? [])?.flatMap(({ formula, only }) =>
+      this.formOf(formula, simplifier).summands.map((summand) => this.contribution(summand, simplifier, row, only)),
+    );
+    // A case that no row has is still there, with a weight of 0, so its atom must be finite.
+    return apart?.every(({ kind }) => isAlwaysFinite(kind.atom, this.x)) ? apart : whole;
   }
 
-  private contribution({ weight, atom }: Summand, simplifier: Simplifier, row: RowFormula): Contribution {
+  private formOf(formula: Expr, simplifier: Simplifier): Linear {
+    const form = distributed(simplifier.form(formula));
+    return this.options.discrete ? form : withSharedLogGamma(form, this.x, simplifier);
+  }
+
+  private contribution(
+    { weight, atom }: Summand,
+    simplifier: Simplifier,
+    row: RowFormula,
+    inCase: Case["only"] = (each) => each,
+  ): Contribution {
     // Merging squares drops a constant, so it is not done where constants matter.
     const isSquare = atom.op === "power" && isConstant(atom.args[1], 2) && weight.low >= 0 && !this.options.keepsOffset;
     const inner = isSquare ? distributed(simplifier.form(atom.args[0])) : undefined;
     const [only] = inner?.summands.length === 1 ? inner.summands : [];
-    const weights =
-      inner && only ? [weight.mul(only.weight.pow(2)), weight.mul(only.weight).mul(inner.offset)] : [weight];
+    const weights = (
+      inner && only ? [weight.mul(only.weight.pow(2)), weight.mul(only.weight).mul(inner.offset)] : [weight]
+    ).map(inCase);
     const { hoist, found } = hoister(dependsOn([this.x]), (fixed, index) => this.pooled(index + 2, fixed));
     const body = hoist(only?.atom ?? atom);
     const leading = weights.map((each, i) => this.pooled(i, each));

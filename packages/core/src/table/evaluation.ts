@@ -6,12 +6,12 @@ import type { Expr } from "../expression/expr.ts";
 import { abs } from "../expression/functions.ts";
 import type { Pass } from "./conditional.ts";
 import { passOf } from "./conditional.ts";
-import type { Gatherer, Source } from "./contributions.ts";
+import type { Gatherer, RowFormula, Source } from "./contributions.ts";
 import { gatherer, withStoredLogs } from "./contributions.ts";
 import { LEAF_STRIDE } from "./leaf.ts";
 import type { Downstream } from "./recursion.ts";
 import { Recursion, runsOf } from "./recursion.ts";
-import type { RowSet, Shape, TermTable } from "./term-table.ts";
+import type { Omits, RowSet, Shape, TermTable } from "./term-table.ts";
 import { rowSetOf, sizeOf } from "./term-table.ts";
 
 /** A sum is lost in rounding if its terms are this large and cancel. Their rounding errors then reach about 0.02. */
@@ -20,6 +20,13 @@ const HUGE_TERMS = 1e14;
 /** The routine that adds a shape's rows to `sums[0]`, and their magnitudes to `sums[1]`. */
 interface ShapeSum extends Pass {
   readonly width: number;
+}
+
+/** A shape's template as it was written, but for reading the logs of its leaves from their records. */
+export function rowFormulaOf({ template, slots, leafCount, changingCount }: Shape): RowFormula {
+  const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
+  const row = { formula: template, sources, leafCount, changingCount };
+  return { ...row, formula: withStoredLogs(row)(template) };
 }
 
 /** The routines of one table. Each is compiled when first needed, and serves all the leaves. */
@@ -35,12 +42,12 @@ export class TableEvaluator {
     this.budget = new Budget(pulse);
   }
 
-  /** The terms that change when these leaves move. Those with a tag in `without` are left out. */
-  near(leaves: readonly number[], without?: ReadonlySet<number>): LocalPotential {
+  /** The terms that change when these leaves move. */
+  near(leaves: readonly number[], omits?: Omits): LocalPotential {
     const { table } = this;
     const downstream = this.recursion.downstreamOf(leaves);
     const lists = [...leaves.map((leaf) => table.occurrences[leaf]), ...downstream.occurrences];
-    return new LocalPotential(this, rowSetOf(table, lists, without), downstream);
+    return new LocalPotential(this, rowSetOf(table, lists, omits), downstream);
   }
 
   /** The sum of all terms. The intermediates must be up to date. */
@@ -55,10 +62,9 @@ export class TableEvaluator {
 
   sumOf(index: number): ShapeSum {
     if (this.shapeSums[index]) return this.shapeSums[index];
-    const { template, slots, leafCount, changingCount, addresses, tags } = this.table.shapes[index];
-    const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
-    const row = { formula: template, sources, leafCount, changingCount };
-    const term = withStoredLogs(row)(template);
+    const { slots, addresses, tags } = this.table.shapes[index];
+    const row = rowFormulaOf(this.table.shapes[index]);
+    const term = row.formula;
     const sum = gatherer(
       [
         [0, term],
@@ -78,8 +84,18 @@ export class TableEvaluator {
   }
 }
 
+/** What a slice update needs of a potential. */
+export interface Evaluable {
+  /** Brings the intermediates up to date. Call it after the leaves have moved. */
+  propagate(values: Float64Array): void;
+  /** It is Infinity behind a wall, and may be NaN. */
+  at(values: Float64Array): number;
+  /** Whether the last value is what is left of terms so large that they have no digits to spare. */
+  readonly isLostInRounding: boolean;
+}
+
 /** The part of a table's potential that changes when some leaves move. */
-export class LocalPotential {
+export class LocalPotential implements Evaluable {
   /** The work of one evaluation. */
   readonly size: number;
   /** Pairs of a shape's index and the runs of its rows. Walls come first, because other terms may be NaN behind them. */
@@ -103,17 +119,14 @@ export class LocalPotential {
     return 4 * Number.EPSILON * this.sums[1];
   }
 
-  /** Whether the last value is what is left of terms so large that they have no digits to spare. */
   get isLostInRounding(): boolean {
     return this.sums[1] > HUGE_TERMS && Math.abs(this.sums[0]) < 1e-6 * this.sums[1];
   }
 
-  /** Brings the intermediates up to date. Call it after the leaves have moved. */
   propagate(values: Float64Array): void {
     if (this.stretches.length > 0) this.evaluator.recursion.run(values, this.stretches);
   }
 
-  /** It is Infinity behind a wall, and may be NaN. */
   at(values: Float64Array): number {
     const { parts, sums } = this;
     this.evaluator.budget.spend(this.size);

@@ -87,6 +87,7 @@ export class Planner {
         slots: [slot],
         leafCount: 1,
         changingCount: 1,
+        isBinary: [],
         addresses: Int32Array.of(leaf * LEAF_STRIDE),
       };
       for (const contribution of this.split(name, () => this.moved(shape, [{ name, value: correction }]))) {
@@ -107,7 +108,7 @@ export class Planner {
   }
 
   private moved(
-    { template, slots, leafCount, changingCount }: Omit<Shape, "tags">,
+    { template, slots, leafCount, changingCount, isBinary }: Omit<Shape, "tags">,
     moving: readonly (Motion | undefined)[],
   ): RowFormula {
     const sources = new Map(slots.map((slot, j): [Expr, Source] => [slot, [j, 0]]));
@@ -120,7 +121,13 @@ export class Planner {
       };
       if (motion) replacements.set(slots[j], motion.value(this.x, field));
     }
-    return { formula: rewriter((node) => replacements.get(node))(template), sources, leafCount, changingCount };
+    return {
+      formula: rewriter((node) => replacements.get(node))(template),
+      sources,
+      leafCount,
+      changingCount,
+      binary: slots.filter((_, j) => isBinary[j]),
+    };
   }
 
   private potentialOf(blocks: readonly KindRows[]): CompiledPotential {

@@ -1,8 +1,11 @@
 // A sum of terms, sorted by shape. A collector builds it.
 
+import { workOf } from "../compile/work.ts";
 import type { Expr } from "../expression/expr.ts";
-import { nodesOf } from "../expression/walk.ts";
 import { LEAF_STRIDE } from "./leaf.ts";
+
+/** A label can stand at a constant record if its values are below this. */
+export const LABEL_VALUES = 256;
 
 /** All the terms, or all the intermediates, of one shape. */
 export interface Shape {
@@ -12,6 +15,8 @@ export interface Shape {
   readonly leafCount: number;
   /** The count of leaves and intermediates. */
   readonly changingCount: number;
+  /** For each leaf's slot, whether its only values are 0 and 1. */
+  readonly isBinary: readonly boolean[];
   /** For each row, the address of each slot's value. */
   readonly addresses: Int32Array;
   /** For each row, the tag that its term was added with, or the index of its intermediate. */
@@ -25,6 +30,8 @@ export interface TermTable {
   readonly recursion: readonly Shape[];
   /** The leaves' records, then the intermediates, and then the data. */
   readonly values: Float64Array;
+  /** The address of a record like a leaf's for each of the whole numbers from 0 up to `LABEL_VALUES`. */
+  readonly wholeNumbers: number;
   /** For each leaf, pairs of a shape's index and the start of a row in its addresses. */
   readonly occurrences: readonly (readonly number[])[];
   readonly constant: number;
@@ -33,18 +40,17 @@ export interface TermTable {
 /** Some of a table's terms: for each shape's index, its rows in rising order. */
 export type RowSet = Map<number, number[]>;
 
-/** The rows in lists of occurrences. Those with a tag in `without` are left out. */
-export function rowSetOf(
-  { shapes }: TermTable,
-  lists: Iterable<readonly number[]>,
-  without?: ReadonlySet<number>,
-): RowSet {
+/** Whether a row is left out. */
+export type Omits = (shape: Shape, row: number) => boolean;
+
+/** The rows in lists of occurrences. */
+export function rowSetOf({ shapes }: TermTable, lists: Iterable<readonly number[]>, omits?: Omits): RowSet {
   const found: RowSet = new Map();
   for (const places of lists) {
     for (let i = 0; i < places.length; i += 2) {
-      const { slots, tags } = shapes[places[i]];
-      const row = places[i + 1] / slots.length;
-      if (without?.has(tags[row])) continue;
+      const shape = shapes[places[i]];
+      const row = places[i + 1] / shape.slots.length;
+      if (omits?.(shape, row)) continue;
       const rows = found.get(places[i]);
       if (rows) rows.push(row);
       else found.set(places[i], [row]);
@@ -60,9 +66,9 @@ export function rowSetOf(
 
 const SIZES = new WeakMap<Shape, number>();
 
-/** The number of nodes in a shape's template. */
+/** The work of evaluating one row of a shape. */
 export function sizeOf(shape: Shape): number {
-  if (!SIZES.has(shape)) SIZES.set(shape, nodesOf([shape.template]).length);
+  if (!SIZES.has(shape)) SIZES.set(shape, workOf([shape.template]));
   return SIZES.get(shape) as number;
 }
 

@@ -32,9 +32,10 @@ export function scout(
   );
   const rows = [1, -1].flatMap((side) => {
     const sweeper = new Sweeper(model, streams(`scout ${index} ${side}`));
+    // It has no right to the wide budget of a start.
+    sweeper.phase = "warm-up";
     try {
       start(model, sweeper, streams(`scout start ${index}`), { side, reach: SCOUT_REACH }, undefined, 1);
-      sweeper.phase = "warm-up";
       for (let i = 0; i < SCOUT_SWEEPS; i++) sweeper.sweepWithoutMoves();
     } catch (error) {
       // So far out, a formula may overflow where no chain will ever go.

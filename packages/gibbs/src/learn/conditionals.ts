@@ -81,8 +81,11 @@ export class ConditionalUpdates {
     );
   }
 
-  /** Updates the coordinates of `point` in turn. `isPossible` says whether the model accepts the point as it now stands. */
-  sweep(point: Float64Array, path: Path, isPossible: () => boolean): void {
+  /**
+   * Updates the coordinates of `point` in turn. Slice updates are left out unless they are needed, for want of other
+   * moves. `isPossible` says whether the model accepts the point as it now stands.
+   */
+  sweep(point: Float64Array, path: Path, needsSlices: boolean, isPossible: () => boolean): void {
     const { values, kernels, random } = this.sweeper;
     const { model, addresses } = this.conditionals;
     const { priors, trace } = this.problem;
@@ -100,6 +103,7 @@ export class ConditionalUpdates {
     };
     load();
     for (const [i, places] of this.places.entries()) {
+      if (!needsSlices && (kernels[i].isSliced || model.updates[i].method === "slice")) continue;
       const before = point.slice();
       if (tryStep(kernels[i])) {
         for (const k of places) point[k] = priors[k].read(model.joint.parameters[k].storage, values, random);

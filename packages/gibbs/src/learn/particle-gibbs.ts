@@ -17,6 +17,8 @@ const [FIRST_PARTICLES, MOST_PARTICLES] = [4, 128];
 /** A sweep has this many rounds, of two moves of the parameters and one of the standardised path. */
 const ROUNDS = 4;
 const REFRESH_ACCEPTANCE = 0.35;
+/** Where moves of the standardised path take this much fresh noise, conditional SMC is needed only now and then. */
+const [FRESH_ENOUGH, SWEEPS_PER_RENEWAL] = [0.4, 4];
 
 /** Why particle Gibbs cannot serve this model, if it cannot. */
 export function obstacleTo({ trace, parts }: Problem): string | undefined {
@@ -63,6 +65,7 @@ export class ParticleGibbsChain extends LearningChain {
   private particles: number;
   /** The share of fresh noise in a move of the standardised path. */
   private freshness = 0.5;
+  private sweeps = 0;
   private approximations: readonly [present: Approximation, trial: Approximation];
   private z: readonly [present: Float64Array, trial: Float64Array];
   private readonly trialPath: Path;
@@ -87,15 +90,17 @@ export class ParticleGibbsChain extends LearningChain {
     const { problem, point, values, path, model, conditionals } = this;
     const logDensity = (): number => model.logDensity(values, path);
     problem.load(point, values);
-    const renewed = model.smc.sweep(values, path, this.particles, this.random);
-    conditionals?.sweep(point, path, () => problem.load(point, values) + logDensity() > -Infinity);
+    const isDue = !(this.gaussian && this.freshness > FRESH_ENOUGH) || this.sweeps % SWEEPS_PER_RENEWAL === 0;
+    const renewed = isDue ? model.smc.sweep(values, path, this.particles, this.random) : undefined;
+    this.sweeps++;
+    conditionals?.sweep(point, path, !this.gaussian, () => problem.load(point, values) + logDensity() > -Infinity);
     problem.load(point, values);
     if (this.gaussian) this.interweave(this.gaussian);
     else if (!conditionals) {
       for (let i = 0, present = logDensity(); i < 2 * ROUNDS; i++) present = this.move(present, logDensity) ?? present;
     }
     this.window?.paths.add(path);
-    this.window?.renewed.push(renewed);
+    if (renewed !== undefined) this.window?.renewed.push(renewed);
   }
 
   override save(): ChainState {
@@ -103,7 +108,7 @@ export class ParticleGibbsChain extends LearningChain {
     return {
       ...super.save(),
       path: flatten(this.path),
-      tuning: Float64Array.of(this.particles, this.freshness),
+      tuning: Float64Array.of(this.particles, this.freshness, this.sweeps),
       ...(gaussian && { centre: flatten(gaussian.centre), widths: flatten(gaussian.widths) }),
       ...conditionals?.sweeper.saveKernels(),
     };
@@ -114,7 +119,7 @@ export class ParticleGibbsChain extends LearningChain {
     const { length } = this.z[0];
     super.restore(state);
     unflatten(field(state, "path", length), this.path);
-    [this.particles, this.freshness] = field(state, "tuning", 2);
+    [this.particles, this.freshness, this.sweeps = 0] = field(state, "tuning");
     if (gaussian) {
       unflatten(field(state, "centre", length), gaussian.centre);
       unflatten(field(state, "widths", length), gaussian.widths);
@@ -144,7 +149,7 @@ export class ParticleGibbsChain extends LearningChain {
     if (!window) return;
     const { paths, renewed } = window;
     const isSlow = renewed.reduce((total, share) => total + share, 0) < 0.45 * renewed.length;
-    if (isSlow && !this.isCounted && !(gaussian && this.freshness > 0.4))
+    if (isSlow && !this.isCounted && !(gaussian && this.freshness > FRESH_ENOUGH))
       this.particles = Math.min(2 * this.particles, MOST_PARTICLES);
     for (const [k, { mean, sd }] of paths.moments().entries()) {
       gaussian?.centre[k].set(mean);

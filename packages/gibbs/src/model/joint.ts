@@ -165,7 +165,7 @@ class Declarations {
     const leaf = definition.discrete
       ? symbol(String(name), Math.ceil(low), Math.floor(high))
       : symbol(String(name), low, high);
-    this.collector.declare(leaf);
+    this.collector.declare(leaf, definition.discrete);
     return leaf;
   }
 

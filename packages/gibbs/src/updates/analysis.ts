@@ -1,13 +1,14 @@
 // What the rules may ask about a model. Each answer is found once, within a counted budget, and all chains share it.
+
 import type { CompiledPotential, Definition, LocalPotential, Pulse } from "@milliner/core";
 import {
   Density,
   Envelope,
   MillinerError,
+  nodesOf,
   Planner,
   rangeClassOf,
   sampler,
-  sizeOf,
   TableEvaluator,
   Target,
 } from "@milliner/core";
@@ -55,6 +56,7 @@ export class ModelAnalysis {
   private readonly conditionals = new Map<Line, ExactConditional | string>();
   private readonly potentials = new WeakMap<Line, LocalPotential>();
   private readonly bounded = new Set<CompiledPotential>();
+  private readonly shapeNodes: number[] = [];
   private boundedNodes = 0;
 
   constructor(joint: Joint, method: GibbsMethod, pulse: Pulse) {
@@ -72,7 +74,10 @@ export class ModelAnalysis {
   /** The terms along a line, as they were written. */
   potentialOf(line: Line): LocalPotential {
     if (!this.potentials.has(line))
-      this.potentials.set(line, this.evaluator.near([...line.motions.keys()], line.without));
+      this.potentials.set(
+        line,
+        this.evaluator.near([...line.motions.keys()], ({ tags }, row) => line.without?.has(tags[row]) === true),
+      );
     return this.potentials.get(line) as LocalPotential;
   }
 
@@ -85,7 +90,7 @@ export class ModelAnalysis {
   /** Why the bounds of a conditional are not to be compiled, if they are not. */
   obstacleToBounds({ density: { potential } }: ExactConditional): string | undefined {
     if (this.method !== "auto" || this.bounded.has(potential)) return undefined;
-    const nodes = potential.sizes.reduce((total, size) => total + size);
+    const nodes = nodesOf(potential.form.parts.flatMap(({ smooth, wall }) => [smooth, wall])).length;
     if (nodes > MOST_BOUNDED_NODES) return "its conditional is too large to bound";
     if (this.boundedNodes + nodes > MOST_MODEL_BOUNDED_NODES)
       return "the model has too many kinds of conditional to bound";
@@ -108,15 +113,20 @@ export class ModelAnalysis {
     return new ExactConditional(conditional, density, envelope, this.method === "auto");
   }
 
+  private nodesOf(shape: number): number {
+    this.shapeNodes[shape] ??= nodesOf([this.joint.table.shapes[shape].template]).length;
+    return this.shapeNodes[shape];
+  }
+
   private obstacleTo({ motions }: Line): string | undefined {
     if (this.method !== "auto") return undefined;
-    const { shapes, occurrences } = this.joint.table;
+    const { occurrences } = this.joint.table;
     const touched = new Set<number>();
     for (const leaf of motions.keys()) {
       if (this.evaluator.recursion.isFedBy(leaf)) return "it feeds a recursion";
       for (let i = 0; i < occurrences[leaf].length; i += 2) touched.add(occurrences[leaf][i]);
     }
-    const nodes = [...touched].reduce((total, shape) => total + sizeOf(shapes[shape]), 0);
+    const nodes = [...touched].reduce((total, shape) => total + this.nodesOf(shape), 0);
     if (nodes > MOST_LINE_NODES) return "its terms are too large to analyse";
     const analysed = [...this.planners.values()].reduce((total, planner) => total + planner.nodesAnalysed, 0);
     return analysed > MOST_MODEL_NODES ? "the model has too many kinds of term to analyse" : undefined;

@@ -1,12 +1,13 @@
 // A joint draw of all the parameters whose joint conditional is Gaussian, such as the coefficients of a regression and
 // the effects of its groups (Rue, 2001, but by QR). It needs terms that are weighted squares of affine formulas. A draw
 // costs one sparse factorisation, whose work does not grow with rows of data that share a weight.
+
 import { gaussianGroups, LeastSquares, MillinerError, show, standardNormal } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
 import type { ModelAnalysis } from "./analysis.ts";
 import { hasProperPrior } from "./analysis.ts";
 import type { ChainContext, Kernel, UpdateRule } from "./kernel.ts";
-import { countDirectDraws } from "./kernel.ts";
+import { countDirectDraws, namesOf } from "./kernel.ts";
 
 /** Where a whole group costs too much, this many of its most widely read members are still drawn together. */
 const MOST_DENSE = 32;
@@ -36,11 +37,6 @@ export function gaussianBlocks(
     const problem = LeastSquares.of(table, group, pulse) ?? LeastSquares.of(table, widest(), pulse);
     return problem ? [{ problem, members: membersOf(problem.leaves) }] : [];
   });
-}
-
-export function namesOf(parameters: readonly Parameter[]): string {
-  const names = parameters.slice(0, 3).map(({ name }) => show(name));
-  return names.join(", ") + (parameters.length > 3 ? ` and ${parameters.length - 3} more` : "");
 }
 
 export class GaussianKernel implements Kernel {

@@ -79,3 +79,8 @@ export function countDirectDraws({ drawer: { counts } }: ChainContext, draws = 1
   counts.proposals += draws;
   counts.accepted += draws;
 }
+
+export function namesOf(parameters: readonly Parameter[]): string {
+  const names = parameters.slice(0, 3).map(({ name }) => show(name));
+  return names.join(", ") + (parameters.length > 3 ? ` and ${parameters.length - 3} more` : "");
+}

@@ -8,6 +8,7 @@ import { enumerationRule } from "./enumeration.ts";
 import { garsRule } from "./gars.ts";
 import { gaussianRule } from "./gaussian.ts";
 import type { Update, UpdateRule } from "./kernel.ts";
+import { labelsRule } from "./labels.ts";
 import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";
@@ -16,6 +17,7 @@ import { sliceRule } from "./slice/kernel.ts";
 const RULES: readonly UpdateRule[] = [
   gaussianRule,
   conjugateRule,
+  labelsRule,
   enumerationRule,
   garsRule,
   sliceRule,

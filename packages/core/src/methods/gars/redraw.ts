@@ -10,11 +10,27 @@ import type { Gars } from "./gars.ts";
 /** A rough hat is left as it is for this many proposals, because proposing again is cheaper than improving it. */
 const PLAIN_PROPOSALS = 3;
 
+function segmentOf({ density: { segments } }: Gars, x: number): number {
+  let k = 0;
+  while (k < segments.length - 1 && x > segments[k].high) k++;
+  return k;
+}
+
+/** Teaches the guide from a move that something else made, so that a later draw need not start blindly. */
+export function observeMove(gars: Gars, guide: CutGuide, from: number, to: number): void {
+  const { segments, discrete } = gars.density;
+  const chart = gars.charts[segments[segmentOf(gars, from)]?.chart ?? 0];
+  const [before, after] = [toChart(chart, from), toChart(chart, to)];
+  if (!Number.isFinite(before + after)) return;
+  const leastSpread = leastSpreadAt(before, discrete);
+  if (guide.spread > 0) guide.learn(before, guide.centre(before), after, leastSpread);
+  else guide.begin(before, after, Math.max(Math.abs(after - before), leastSpread));
+}
+
 /** Draws from the density as it is now loaded. `current` is a nearby value, which only says where to look first. */
 export function redraw(gars: Gars, guide: CutGuide, drawer: Drawer, current: number): number {
   const { segments, discrete } = gars.density;
-  let k = 0;
-  while (k < segments.length - 1 && current > segments[k].high) k++;
+  const k = segmentOf(gars, current);
   const frame = segments[k].chart;
   const chart = gars.charts[frame];
   const before = toChart(chart, current);

@@ -16,9 +16,9 @@ import { stepDensityOf } from "./conditional.ts";
  * The work that "auto" allows a hat: a fixed part, and some evaluations for each particle. The hats of the examples take
  * under a tenth of it, and it is about ten times the work of a bootstrap step with 1,000 particles.
  */
-const [FIXED_WORK, EVALUATIONS_EACH] = [200_000, 8];
-/** Where a bootstrap step would keep less than this share of its particles, the hat gets so many times the work. */
-const [FAIR_SHARE, WIDENING] = [0.05, 40];
+const [FIXED_WORK, EVALUATIONS_EACH] = [600_000, 4];
+/** Where a bootstrap step would keep less than this share of its particles, the part for each particle grows so many times. */
+const [FAIR_SHARE, WIDENING] = [0.05, 200];
 /** Under "auto", a formula with more nodes than this is not analysed: its bounds would take seconds to compile. */
 const MOST_NODES = 1000;
 /** The refusals of a hat after which "auto" takes a weighted step. */
@@ -80,7 +80,7 @@ class HatStep implements Step {
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       if (effectiveShare(move, this.likelihood) >= FAIR_SHARE) return false;
-      this.build(compiled, move, WIDENING * usual);
+      this.build(compiled, move, usual + WIDENING * (usual - FIXED_WORK));
     }
     return true;
   }

@@ -6,21 +6,23 @@ import type { ChainContext } from "../kernel.ts";
 import type { ExactConditional } from "./conditional.ts";
 
 /** A slice update may miss another mode, so a conditional that is not proved to have one mode earns more. */
-const [UNIMODAL_RATE, OTHER_RATE] = [60, 100];
+const [UNIMODAL_RATE, OTHER_RATE] = [40, 50];
+/** Such conditionals also share this much work in each sweep, about 40 µs. It is most of what a small model needs. */
+const SHARED_RATE = 20_000;
 /** Draws that have been seen to cross between modes earn this many times more. */
-const CROSSING_FACTOR = 30;
-/** The credit that may be saved up, in draws. */
-const SAVINGS = 30;
-/** More credit, in units of work, which the conditionals of a model share. It pays for a blind start with some proofs. */
-const SHARED_WORK = 3e6;
+const CROSSING_FACTOR = 20;
+/** The credit that may be saved up: so many draws' worth, and a share of this work, which pays for a few proofs. */
+const [SAVED_DRAWS, SHARED_SAVINGS] = [8, 3e6];
 /** The first draw may have this many times that, to find the highest mode and to prove the tails. */
-const START_FACTOR = 8;
+const START_FACTOR = 4;
 /** Once warm-up has kept the exact draw, only a change for the worse should end it. */
-const [SAMPLING_RATE_FACTOR, SAMPLING_SAVINGS_FACTOR] = [3, 10];
+const [SAMPLING_RATE_FACTOR, SAMPLING_SAVINGS_FACTOR] = [2, 10];
 
 export class Allowance {
   credit = Number.NaN;
   crossesModes = false;
+  /** Each trial that fails halves what the next may risk. */
+  failures = 0;
   private readonly conditional: ExactConditional;
   private readonly sharers: number;
 
@@ -32,10 +34,12 @@ export class Allowance {
   /** Earns the credit of one draw, and returns all that there is. */
   earn(phase: ChainContext["phase"]): number {
     const { isUnimodal, density } = this.conditional;
-    const rate = density.size * (isUnimodal ? UNIMODAL_RATE : OTHER_RATE) * (this.crossesModes ? CROSSING_FACTOR : 1);
+    const { sharers } = this;
+    const usual = isUnimodal ? UNIMODAL_RATE * density.size : OTHER_RATE * density.size + SHARED_RATE / sharers;
+    const rate = usual * (this.crossesModes ? CROSSING_FACTOR : 1);
     const isSampling = phase === "sampling";
-    const shared = (SHARED_WORK / this.sharers) * (phase === "start" ? START_FACTOR : 1);
-    const most = (SAVINGS * rate + shared) * (isSampling ? SAMPLING_SAVINGS_FACTOR : 1);
+    const factor = isSampling ? SAMPLING_SAVINGS_FACTOR : phase === "start" ? START_FACTOR : 2 ** -this.failures;
+    const most = SAVED_DRAWS * rate * Math.max(factor, 0.5) + (SHARED_SAVINGS / sharers) * factor;
     const earned = this.credit + rate * (isSampling ? SAMPLING_RATE_FACTOR : 1);
     this.credit = earned < most ? earned : most;
     return this.credit;

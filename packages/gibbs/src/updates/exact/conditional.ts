@@ -1,5 +1,5 @@
 import type { Budget, Conditional, CutGuide, Density, Drawer, Envelope } from "@milliner/core";
-import { Gars, MillinerError, redraw } from "@milliner/core";
+import { Gars, MillinerError, observeMove, redraw } from "@milliner/core";
 import type { Line } from "../line.ts";
 import type { ClosedForm, Drawn } from "./closed-forms.ts";
 import { closedFormOf } from "./closed-forms.ts";
@@ -54,6 +54,10 @@ export class ExactConditional {
       "ZERO_DENSITY",
       "The supports of its prior and of its data leave it no value. Widen the prior, or correct the data.",
     );
+  }
+
+  observeMove(guide: CutGuide, from: number, to: number): void {
+    observeMove(this.gars, guide, from, to);
   }
 
   /** Draws by GARS. `current` only tells it where to look first. */

@@ -49,12 +49,17 @@ export class ExactKernel implements Kernel {
         this.chain.budget.allow(Infinity);
         if (!(error instanceof MillinerError) || this.mustRefuse(error)) throw error;
         this.isSliced = true;
+        this.allowance.failures++;
         this.guide.forget();
         this.slice.sampler.forget();
       }
     }
     // Under a named method only an optional line gets here, and it is dropped.
-    if (this.model.method === "auto") this.slice.step();
+    if (this.model.method !== "auto") return;
+    const { line, chain } = this;
+    const before = chain.phase === "warm-up" ? line.open(chain.values) : Number.NaN;
+    this.slice.step();
+    if (!Number.isNaN(before)) this.conditional.observeMove(this.guide, before, line.open(chain.values));
   }
 
   adapt(window: Window | undefined): void {

@@ -4,8 +4,9 @@
 
 import type { Parameter } from "../../model/joint.ts";
 import type { Window } from "../../run/warm-up.ts";
-import { GaussianKernel, gaussianBlocks, namesOf } from "../gaussian.ts";
+import { GaussianKernel, gaussianBlocks } from "../gaussian.ts";
 import type { UpdateRule } from "../kernel.ts";
+import { namesOf } from "../kernel.ts";
 
 /** Below this acceptance rate the move gains less than the updates of single parameters that it could have paid for. */
 const LEAST_ACCEPTANCE = 0.05;

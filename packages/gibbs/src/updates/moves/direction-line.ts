@@ -1,18 +1,15 @@
 // A straight line through several parameters. Each moves in its own coordinate: itself, or a log or a logit where its
 // density may be singular at an end of its support, so that the line never meets that end.
-import type { Coordinate, Expr, LeafStorage, Motion } from "@milliner/core";
+
+import type { Coordinate, Expr, Motion } from "@milliner/core";
 import { exp, NO_NUMBERS, sigmoid, softplus, symbol } from "@milliner/core";
+import type { Axis } from "../history.ts";
 import type { Line } from "../line.ts";
 
 /** What a parameter keeps in its scratch. */
 const [START, HEADING, ANCHOR, WIDTH] = [0, 1, 2, 3];
 /** Beyond these a log or a logit has rounded its parameter onto an end. */
 const RESOLVED = { identity: Infinity, log: 690, logit: 36 };
-
-export interface Axis {
-  readonly storage: LeafStorage;
-  readonly coordinate: Coordinate;
-}
 
 type Scratch = Parameters<Motion["value"]>[1];
 const along = (x: Expr, scratch: Scratch): Expr => scratch(START).add(x.mul(scratch(HEADING)));

@@ -6,44 +6,43 @@
 import { Coordinate, neighboursOf } from "@milliner/core";
 import { damagedSave } from "../../run/engine.ts";
 import type { Window } from "../../run/warm-up.ts";
-import { SHORTEST_WINDOW } from "../../run/warm-up.ts";
 import type { ModelAnalysis } from "../analysis.ts";
 import type { ExactConditional } from "../exact/conditional.ts";
 import { ExactKernel } from "../exact/kernel.ts";
-import type { ChainContext, Kernel, Update, UpdateRule } from "../kernel.ts";
+import type { Axis } from "../history.ts";
+import { History } from "../history.ts";
+import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
-import type { Axis } from "./direction-line.ts";
 import { DirectionLine } from "./direction-line.ts";
-import type { Block } from "./principal-axes.ts";
-import { Correlations, LARGEST_BLOCK } from "./principal-axes.ts";
+import type { Block, Geometry } from "./principal-axes.ts";
+import { blocksOf, LARGEST_BLOCK } from "./principal-axes.ts";
 
-/** Axes are learnt from at most this many draws of a window. */
-const LONGEST_HISTORY = 512;
 /** A positive parameter with more neighbours than this is the scale of a group, and joins no block. */
 const MOST_NEIGHBOURS = 16;
 /** An axis is about one sd long, and a slice about six. */
 const LOG_WIDTH = Math.log(6);
 
 /** What the chains of a thread share. */
-class Space {
-  /** The continuous parameters, which blocks refer to by index. */
-  readonly axes: readonly Axis[];
+class Space implements Geometry {
+  /** The continuous parameters in their usual coordinates, and then some in another. Blocks refer to them by index. */
+  readonly axes: Axis[];
+  readonly usual: readonly number[];
   private readonly model: ModelAnalysis;
   private readonly indices: Map<number, number>;
+  private readonly others = new Map<number, number>();
   /** Those that feed a recursion, or share a term with it. They count as neighbours, if they are few. */
   private readonly recursive: readonly number[];
   private readonly lines = new Map<string, { line: DirectionLine; conditional?: ExactConditional }>();
 
-  constructor(model: ModelAnalysis, chosen: readonly Update[]) {
+  constructor(model: ModelAnalysis) {
     const { table, parameters } = model.joint;
-    const inBlocks = new Set(chosen.flatMap((update) => (update.parameters.length > 1 ? update.parameters : [])));
     this.model = model;
     this.axes = parameters
       .filter(({ prior }) => !prior.discrete)
       .map((parameter) => {
         const { leaf, storage } = parameter;
-        const isFree = inBlocks.has(parameter) || (leaf.low === -Infinity && leaf.high === Infinity);
-        const conditional = isFree ? undefined : model.conditionalOf(model.lineOf(parameter));
+        const conditional =
+          leaf.low === -Infinity && leaf.high === Infinity ? undefined : model.conditionalOf(model.lineOf(parameter));
         const isSmooth =
           typeof conditional === "string"
             ? leaf.low < 0 && leaf.high > 0
@@ -51,6 +50,16 @@ class Space {
         return { storage, coordinate: isSmooth ? new Coordinate() : new Coordinate(leaf.low, leaf.high) };
       });
     this.indices = new Map(this.axes.map(({ storage }, i) => [storage.index, i]));
+    this.usual = [...this.axes.keys()].filter(
+      (i) => this.axes[i].storage.low < 0 || this.directNeighboursOf(i).length <= MOST_NEIGHBOURS,
+    );
+    // An exact draw cannot follow a line into a pole, but a slice update may take either coordinate.
+    for (const i of model.method === "auto" ? this.usual : []) {
+      const { storage, coordinate } = this.axes[i];
+      const other = coordinate.kind === "identity" ? new Coordinate(storage.low, storage.high) : new Coordinate();
+      if (other.kind !== coordinate.kind)
+        this.others.set(i, this.axes.length).set(this.axes.push({ storage, coordinate: other }) - 1, i);
+    }
     const readsHistory = (leaf: number): boolean =>
       model.evaluator.recursion.isFedBy(leaf) ||
       table.occurrences[leaf].some(
@@ -61,14 +70,12 @@ class Space {
     this.recursive = recursive.length <= 8 * LARGEST_BLOCK ? recursive : [];
   }
 
-  neighboursOf(i: number): number[] {
+  readonly neighboursOf = (i: number): number[] => {
     const direct = this.directNeighboursOf(i);
     return this.recursive.includes(i) ? [...new Set([...direct, ...this.recursive])] : direct;
-  }
+  };
 
-  isScale(i: number): boolean {
-    return this.axes[i].storage.low >= 0 && this.directNeighboursOf(i).length > MOST_NEIGHBOURS;
-  }
+  readonly otherOf = (i: number): number | undefined => this.others.get(i);
 
   lineThrough(members: readonly number[]): { line: DirectionLine; conditional?: ExactConditional } {
     const { model, lines } = this;
@@ -101,10 +108,7 @@ class DirectionsKernel implements Kernel {
   private readonly chain: ChainContext;
   private blocks: readonly Block[] = [];
   private directions: readonly Direction[] = [];
-  /** The latest draws of each coordinate in the present window, at every `stride`-th sweep. */
-  private history: Float64Array[] = [];
-  private stride = 1;
-  private sweepsLeft = 0;
+  private history: History | undefined;
 
   constructor(space: Space, model: ModelAnalysis, chain: ChainContext) {
     this.space = space;
@@ -117,31 +121,13 @@ class DirectionsKernel implements Kernel {
       line.heading = heading;
       kernel.step();
     }
-    const { history } = this;
-    if (history.length === 0) return;
-    const back = --this.sweepsLeft / this.stride;
-    const place = history[0].length - 1 - back;
-    if (place < 0 || !Number.isInteger(back)) return;
-    for (const [i, { storage, coordinate }] of this.space.axes.entries())
-      history[i][place] = storage.readIn(coordinate, this.chain.values);
+    this.history?.add(this.chain.values);
   }
 
   adapt(window: Window | undefined): void {
-    const { space } = this;
-    if (this.history.length > 0)
-      this.use(
-        new Correlations(this.history, this.blocks).blocks(
-          (i) => space.neighboursOf(i),
-          (i) => space.isScale(i),
-        ),
-      );
+    if (this.history) this.use(blocksOf(this.history.series(), this.blocks, this.space));
     for (const { kernel } of this.directions) kernel.adapt(window);
-    this.history = [];
-    if (!window || window.isLast || window.to < SHORTEST_WINDOW) return;
-    this.sweepsLeft = window.to - window.from;
-    this.stride = Math.max(1, Math.floor(this.sweepsLeft / (2 * LONGEST_HISTORY)));
-    const length = Math.min(Math.floor(0.9 * this.sweepsLeft), LONGEST_HISTORY);
-    this.history = space.axes.map(() => new Float64Array(length));
+    this.history = History.of(this.space.axes, window);
   }
 
   /** The length of the blocks, each block's size, members and axes, and then the state of each direction. */
@@ -189,7 +175,7 @@ export const directionsRule: UpdateRule = {
   claim: (model, { chosen }) => {
     const continuous = chosen.filter(({ parameters }) => parameters.some(({ prior }) => !prior.discrete));
     if (continuous.length < 2) return [];
-    const space = new Space(model, chosen);
+    const space = new Space(model);
     const kernel = (chain: ChainContext): Kernel => new DirectionsKernel(space, model, chain);
     return [{ parameters: [], method: "directions", subject: "a line through several parameters", kernel }];
   },

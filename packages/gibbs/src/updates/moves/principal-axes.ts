@@ -1,5 +1,9 @@
 // Finds, from a stretch of warm-up, the blocks of correlated parameters and their principal axes.
+
+import { cholesky } from "@milliner/core";
 import { eigensystem } from "../../../../core/src/matrix/eigen.ts";
+import type { Series } from "../history.ts";
+import { dot } from "../history.ts";
 
 /** A sweep costs at most about this many times more for having directions. */
 export const LARGEST_BLOCK = 32;
@@ -8,33 +12,14 @@ const SLOW = 0.5;
 const LEAST_CORRELATION = 0.2;
 /** A parameter stays in a block if the others explain all but this share of its variance. */
 const MOST_UNEXPLAINED = 0.45;
+/** A change of coordinate must shrink the log volume by this much, which chance seldom does. */
+const THINNER = 0.05;
 
 export interface Block {
-  /** Indices of coordinates. */
+  /** Indices of axes. */
   readonly members: readonly number[];
   /** Row `k` is a direction, about one standard deviation long. */
   readonly axes: Float64Array;
-}
-
-/** The draws of one coordinate, centred and scaled to unit length. */
-interface Series {
-  readonly unit: Float64Array;
-  readonly sd: number;
-}
-
-function dot(a: Float64Array, b: Float64Array, lag = 0): number {
-  let total = 0;
-  for (let i = lag; i < a.length; i++) total += a[i] * b[i - lag];
-  return total;
-}
-
-/** It overwrites the draws. */
-function standardised(draws: Float64Array): Series {
-  const mean = draws.reduce((total, value) => total + value) / draws.length;
-  for (let i = 0; i < draws.length; i++) draws[i] -= mean;
-  const length = Math.sqrt(dot(draws, draws));
-  for (let i = 0; i < draws.length; i++) draws[i] /= length;
-  return { unit: draws, sd: length / Math.sqrt(draws.length) };
 }
 
 /** Joins the most strongly correlated neighbours first, as long as their blocks have room. */
@@ -60,12 +45,14 @@ function clusters(
   return [...new Set(clusterOf.values())].map((members) => members.sort((a, b) => a - b));
 }
 
+function correlationsOf(series: readonly Series[], members: readonly number[]): Float64Array {
+  return Float64Array.from(members.flatMap((i) => members.map((j) => dot(series[i].unit, series[j].unit))));
+}
+
 function blockOf(series: readonly Series[], members: readonly number[]): Block[] {
   const size = members.length;
   if (size < 2) return [];
-  const correlations = Float64Array.from(
-    members.flatMap((i) => members.map((j) => dot(series[i].unit, series[j].unit))),
-  );
+  const correlations = correlationsOf(series, members);
   const { values, vectors } = eigensystem(correlations, size);
   const variances = values.map((value) => Math.max(value, 1e-16));
   // The diagonal of the inverse is 1 / (the share of each variance that the others leave unexplained).
@@ -79,23 +66,42 @@ function blockOf(series: readonly Series[], members: readonly number[]): Block[]
   return [{ members, axes }];
 }
 
-/** What the draws of one window show. */
-export class Correlations {
-  private readonly series: readonly Series[];
-  private readonly candidates: readonly number[];
+/** The log of the volume that the draws fill, in units of their sds. It is lowest in the coordinates where a ridge is straight. */
+function logVolumeOf(series: readonly Series[], members: readonly number[]): number {
+  const factor = cholesky(correlationsOf(series, members), members.length);
+  return factor ? members.reduce((total, _, k) => total + Math.log(factor[k * (members.length + 1)]), 0) : Infinity;
+}
 
-  /** `history` holds the draws of each coordinate, and is overwritten. `present` are the blocks that were in use. */
-  constructor(history: readonly Float64Array[], present: readonly Block[]) {
-    const inBlocks = new Set(present.flatMap(({ members }) => members));
-    const isCandidate = ({ unit, sd }: Series, i: number): boolean =>
-      sd > 0 && sd < Infinity && (inBlocks.has(i) || dot(unit, unit, 1) > SLOW);
-    this.series = history.map(standardised);
-    this.candidates = this.series.flatMap((each, i) => (isCandidate(each, i) ? [i] : []));
+/** Takes the other coordinate of each member for which that makes the cloud of draws clearly thinner. */
+function straightened(series: readonly Series[], members: readonly number[], { otherOf }: Geometry): number[] {
+  const best = [...members];
+  for (let round = 0; round < 2 && members.length > 1; round++) {
+    for (let k = 0; k < best.length; k++) {
+      const other = otherOf(best[k]);
+      if (other !== undefined && logVolumeOf(series, best.with(k, other)) < logVolumeOf(series, best) - THINNER)
+        best[k] = other;
+    }
   }
+  return best;
+}
 
-  /** Neighbours are coordinates that share a term. */
-  blocks(neighboursOf: (i: number) => Iterable<number>, isBarred: (i: number) => boolean): Block[] {
-    const candidates = new Set(this.candidates.filter((i) => !isBarred(i)));
-    return clusters(this.series, candidates, neighboursOf).flatMap((members) => blockOf(this.series, members));
-  }
+/** What is known of the axes besides their draws. */
+export interface Geometry {
+  /** The axes that may join a block. Each parameter has at most one among them. */
+  readonly usual: readonly number[];
+  /** The axes of the parameters that share a term with this one. */
+  neighboursOf(axis: number): Iterable<number>;
+  /** The same parameter in another coordinate, if it has one. */
+  otherOf(axis: number): number | undefined;
+}
+
+/** The blocks that the draws of one window show. `present` are those that were in use. */
+export function blocksOf(series: readonly Series[], present: readonly Block[], geometry: Geometry): Block[] {
+  const inBlocks = new Set(present.flatMap(({ members }) => members.flatMap((i) => [i, geometry.otherOf(i)])));
+  const candidates = geometry.usual.filter(
+    (i) => series[i].sd > 0 && series[i].sd < Infinity && (inBlocks.has(i) || series[i].persistence > SLOW),
+  );
+  return clusters(series, new Set(candidates), geometry.neighboursOf).flatMap((members) =>
+    blockOf(series, straightened(series, members, geometry)),
+  );
 }

@@ -1,7 +1,7 @@
 // A slice update (Neal, 2003). It is a Markov move and no exact draw. It needs only the density's values, so it takes any
 // parameter, and it costs about six evaluations. It may not cross between modes.
 
-import type { LocalPotential } from "@milliner/core";
+import type { Evaluable, LocalPotential } from "@milliner/core";
 import { climb, MillinerError, show, undefinedPart } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../analysis.ts";
@@ -25,15 +25,19 @@ export class SliceKernel implements Kernel, SliceTarget {
   private readonly line: Line;
   private readonly model: ModelAnalysis;
   private readonly chain: ChainContext;
+  private readonly ownTarget: Evaluable | undefined;
   private terms: LocalPotential | undefined;
-  /** The point at which the values stand. */
+  /** The point at which the values stand, and that from which the step set out. */
   private point = 0.5;
+  private from = 0.5;
   /** Since the last window opened. */
   private steps = 0;
   private undefinedSteps = 0;
   private metUndefined = false;
 
-  constructor(line: Line, model: ModelAnalysis, chain: ChainContext) {
+  /** An optional line may have a potential of its own, in place of the terms along it. */
+  constructor(line: Line, model: ModelAnalysis, chain: ChainContext, target?: Evaluable) {
+    this.ownTarget = target;
     this.line = line;
     this.model = model;
     this.chain = chain;
@@ -44,8 +48,12 @@ export class SliceKernel implements Kernel, SliceTarget {
     return this.terms;
   }
 
+  private get target(): Evaluable {
+    return this.ownTarget ?? this.potential;
+  }
+
   step(): void {
-    const { line, chain, sampler, potential } = this;
+    const { line, chain, sampler, target } = this;
     const { values, random, phase } = chain;
     if (Number.isNaN(line.open(values))) return;
     if (this.steps++ % STEPS_PER_CHECK === 0) this.checkEnds();
@@ -54,9 +62,9 @@ export class SliceKernel implements Kernel, SliceTarget {
     // The intermediates stand at this point already.
     let present =
       phase !== "start" && line.nearestResolved(from) === from
-        ? -line.moveFree(values, from) + potential.at(values)
+        ? -line.moveFree(values, from) + target.at(values)
         : this.potentialAt(from, false);
-    this.point = from;
+    this.point = this.from = from;
     if (!Number.isFinite(present)) {
       if (!line.parameter) return;
       if (phase === "start") this.refuseStart(line.parameter);
@@ -77,11 +85,13 @@ export class SliceKernel implements Kernel, SliceTarget {
     const least = edge === u ? -Infinity : this.potentialAt(edge, false);
     const logJacobian = this.moveTo(u);
     if (logJacobian === -Infinity) return Infinity;
-    const { potential } = this;
-    const value = potential.at(this.chain.values);
-    if (value > -Infinity && !potential.isLostInRounding) return Math.max(value - logJacobian, least);
-    if (isProposal && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
-      this.metUndefined = potential.isLostInRounding || undefinedPart(potential, this.chain.values) !== undefined;
+    const { target } = this;
+    const value = target.at(this.chain.values);
+    if (value > -Infinity && !target.isLostInRounding) return Math.max(value - logJacobian, least);
+    // Further off than half a width, the density would be negligible anyway.
+    const isNear = isProposal && Math.abs(u - this.from) < Math.exp(this.sampler.logWidth) / 2;
+    if (isNear && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
+      this.metUndefined = target.isLostInRounding || undefinedPart(this.potential, this.chain.values) !== undefined;
     return Infinity;
   }
 
@@ -102,7 +112,7 @@ export class SliceKernel implements Kernel, SliceTarget {
 
   private moveTo(u: number): number {
     const logJacobian = this.line.moveFree(this.chain.values, u);
-    this.potential.propagate(this.chain.values);
+    this.target.propagate(this.chain.values);
     this.point = u;
     return logJacobian;
   }

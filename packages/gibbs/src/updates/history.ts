@@ -1,0 +1,70 @@
+// The draws of some parameters in one window of warm-up, from which a kernel learns.
+import type { Coordinate, LeafStorage } from "@milliner/core";
+import type { Window } from "../run/warm-up.ts";
+import { SHORTEST_WINDOW } from "../run/warm-up.ts";
+
+/** At most this many draws of a window are kept. */
+const LONGEST = 512;
+
+/** A parameter, and a coordinate to move it in. */
+export interface Axis {
+  readonly storage: LeafStorage;
+  readonly coordinate: Coordinate;
+}
+
+/** The draws of one coordinate, centred and scaled to unit length. */
+export interface Series {
+  readonly unit: Float64Array;
+  readonly sd: number;
+  /** The correlation of successive draws. */
+  readonly persistence: number;
+}
+
+export function dot(a: Float64Array, b: Float64Array, lag = 0): number {
+  let total = 0;
+  for (let i = lag; i < a.length; i++) total += a[i] * b[i - lag];
+  return total;
+}
+
+/** It overwrites the draws. */
+function standardised(draws: Float64Array): Series {
+  const mean = draws.reduce((total, value) => total + value) / draws.length;
+  for (let i = 0; i < draws.length; i++) draws[i] -= mean;
+  const length = Math.sqrt(dot(draws, draws));
+  for (let i = 0; i < draws.length; i++) draws[i] /= length;
+  return { unit: draws, sd: length / Math.sqrt(draws.length), persistence: dot(draws, draws, 1) };
+}
+
+export class History {
+  private readonly axes: readonly Axis[];
+  /** The latest draws of each axis, at every `stride`-th sweep. */
+  private readonly draws: Float64Array[];
+  private readonly stride: number;
+  private sweepsLeft: number;
+
+  /** Nothing, if the window is too short to learn from, or if no window follows it. */
+  static of(axes: readonly Axis[], window: Window | undefined): History | undefined {
+    return window && !window.isLast && window.to >= SHORTEST_WINDOW ? new History(axes, window) : undefined;
+  }
+
+  private constructor(axes: readonly Axis[], { from, to }: Window) {
+    this.axes = axes;
+    this.sweepsLeft = to - from;
+    this.stride = Math.max(1, Math.floor((to - from) / (2 * LONGEST)));
+    this.draws = axes.map(() => new Float64Array(Math.min(Math.floor(0.9 * (to - from)), LONGEST)));
+  }
+
+  /** Call it once in each sweep. */
+  add(values: Float64Array): void {
+    const { axes, draws } = this;
+    const back = --this.sweepsLeft / this.stride;
+    const place = (draws[0]?.length ?? 0) - 1 - back;
+    if (place < 0 || !Number.isInteger(back)) return;
+    for (let i = 0; i < axes.length; i++) draws[i][place] = axes[i].storage.readIn(axes[i].coordinate, values);
+  }
+
+  /** It uses up the draws. */
+  series(): Series[] {
+    return this.draws.map(standardised);
+  }
+}
