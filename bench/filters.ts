@@ -1,7 +1,6 @@
 // The filter's benchmarks. Run them all with `jiti bench/filters.ts`, or name some: sp500 precise scaling memory paper.
 // Times are processor times, so that other work on the machine disturbs them less.
 import { execFileSync, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
@@ -13,7 +12,7 @@ import sp500 from "../examples/sp500.ts";
 import paper from "../examples/volatility-paper.ts";
 import { gridFilter } from "../test/support/grid-filter.ts";
 import { localLevel } from "../test/support/kalman.ts";
-import { reference } from "../test/support/reference.ts";
+import { reference, sp500Returns } from "../test/support/reference.ts";
 import { logNormalDensity, meanAndError, rmse } from "../test/support/statistics.ts";
 import { fromRoot, inTemporaryFolder, type Spread, spreadOf, timed } from "./measure.ts";
 
@@ -30,16 +29,6 @@ function accuracyOf(run: (seed: number) => Float64Array, exact: number[], partic
     rmse: Math.sqrt(mean(results.map(([means]) => rmse(means, exact) ** 2))),
     time: spreadOf(results.map(([, seconds]) => (1e9 * seconds) / particles / exact.length)),
   };
-}
-
-/** Daily returns in percent, 2000 to 2020. */
-export function sp500Returns(): number[] {
-  const [header, ...rows] = readFileSync(fromRoot("node_modules/vega-datasets/data/sp500-2000.csv"), "utf8")
-    .trim()
-    .split("\n");
-  const column = header.split(",").indexOf("close");
-  const logs = rows.map((row) => Math.log(Number(row.split(",")[column])));
-  return logs.slice(1).map((value, t) => 100 * (value - logs[t]));
 }
 
 /** Nothing if there is no C compiler. */

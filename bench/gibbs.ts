@@ -70,7 +70,7 @@ export function localizationFigures(readings: number): GibbsFigures {
     sensor: rows.map(([x, y]) => places.indexOf(`${x} ${y}`) + 1),
   };
   const ours = rows.map(([sensor_x, sensor_y, rssi]) => ({ sensor_x, sensor_y, rssi }));
-  return compare(localization, ours, 500_000, { text, data, monitors: "x1,x2", draws: 100_000, modules: ["base"] });
+  return compare(localization, ours, 100_000, { text, data, monitors: "x1,x2", draws: 100_000, modules: ["base"] });
 }
 
 /** Milliner always gets the centred model, as it is usually written. The other form suits JAGS far better. */

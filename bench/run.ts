@@ -1,6 +1,7 @@
 // Milliner and its peers on the same work, one after the other on one core. It prints the tables of docs/performance.md.
 import { cpus } from "node:os";
-import { memoryFigures, preciseFigures, scalingFigures, sp500Figures, sp500Returns } from "./filters.ts";
+import { sp500Returns } from "../test/support/reference.ts";
+import { memoryFigures, preciseFigures, scalingFigures, sp500Figures } from "./filters.ts";
 import { type GibbsFigures, localizationFigures, logisticFigures, schoolsFigures } from "./gibbs.ts";
 import { fromRoot, jsonFrom, type Spread } from "./measure.ts";
 import { compareSamplers, INSTALL_PEER } from "./samplers.ts";

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { normal, type StateSpace, stateSpace } from "milliner";
 import { expect } from "vitest";
 import type { LocalLevel } from "../support/kalman.ts";
@@ -60,12 +59,3 @@ export function logStudent(x: number, df: number, location: number, scale: numbe
 }
 
 export const logPoisson = (y: number, rate: number): number => y * Math.log(rate) - rate - logGamma(y + 1);
-
-/** The S&P 500's daily returns in percent, 2000 to 2020. */
-export function sp500Returns(): number[] {
-  const file = new URL("../../node_modules/vega-datasets/data/sp500-2000.csv", import.meta.url);
-  const [header, ...rows] = readFileSync(file, "utf8").trim().split("\n");
-  const column = header.split(",").indexOf("close");
-  const logs = rows.map((row) => Math.log(Number(row.split(",")[column])));
-  return logs.slice(1).map((value, t) => 100 * (value - logs[t]));
-}

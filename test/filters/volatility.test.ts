@@ -3,9 +3,9 @@ import { describe, expect, it } from "vitest";
 import sp500 from "../../examples/sp500.ts";
 import paper from "../../examples/volatility-paper.ts";
 import { gridFilter } from "../support/grid-filter.ts";
-import { reference } from "../support/reference.ts";
+import { reference, sp500Returns } from "../support/reference.ts";
 import { expectMean, logNormalDensity, rmse } from "../support/statistics.ts";
-import { expectLikelihood, expectMoments, replicate, sp500Returns } from "./helpers.ts";
+import { expectLikelihood, expectMoments, replicate } from "./helpers.ts";
 
 describe("the paper's model", () => {
   const exact = reference("volatility-paper");

@@ -15,14 +15,15 @@ function readings(name) {
     .map(([sensor_x, sensor_y, rssi]) => ({ sensor_x, sensor_y, rssi }));
 }
 
-// The short runs build a hat for every draw, and the long ones mostly use cached hats.
 it.each(
   ["m1", "m3", "m10"].flatMap((name) => [
-    [name, 2000, 12],
-    [name, 25_000, 2],
+    [name, "gars"],
+    [name, "auto"],
   ]),
-)("localizes from the readings %s with %d draws", (name, draws, chains) => {
-  const fit = gibbs(localization, readings(name), { chains, draws, seed: 1, method: "gars" });
+)("localizes from the readings %s by %s, with exact draws", (name, method) => {
+  const [chains, draws] = [8, 2000];
+  const fit = gibbs(localization, readings(name), { chains, draws, seed: 1, method });
+  expect(fit.plan).toEqual({ x1: "gars", x2: "gars" });
   const exact = reference("localization")[name];
   expectMeans(fit, { x1: exact.x1.mean, x2: exact.x2.mean });
   for (const x of fit.names) {

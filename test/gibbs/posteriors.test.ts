@@ -38,9 +38,8 @@ import {
   seededNormal,
   seededUniform,
 } from "../support/statistics.ts";
-import { expectMeans, range, SCHOOLS } from "./support.ts";
+import { expectMeans, range, SCHOOLS, total } from "./support.ts";
 
-const total = (values) => values.reduce((a, b) => a + b, 0);
 const run = (build, options = {}) => gibbs(model(build), undefined, { draws: 2500, seed: 1, ...options });
 
 describe("posterior means", () => {

@@ -1,23 +1,17 @@
 import { readFileSync } from "node:fs";
-import { gibbs, hypot, model, normal, restoreFit } from "milliner";
+import { gibbs, restoreFit } from "milliner";
 import { gibbsParallel } from "milliner/node";
 import { describe, expect, it } from "vitest";
 import eightSchools from "../../examples/eight-schools.ts";
 import { refusal } from "../support/statistics.ts";
-import { expectMeans, range, SCHOOLS } from "./support.ts";
+import { FIXTURE_MODELS } from "./models/fixtures.ts";
+import { expectMeans, SCHOOLS } from "./support.ts";
 
 const file = new URL("../../examples/eight-schools.ts", import.meta.url);
+/** The mean of a mixture of gamma(5, 2) and gamma(5, 3). */
+const RATE = (2.5 / 32 + (8 / 243) * (5 / 3)) / (1 / 32 + 8 / 243);
 const options = { draws: 300, warmup: 100, seed: "runs" };
 const whole = gibbs(eightSchools, SCHOOLS, options);
-
-/** It has directions, cached hats and a prediction, which are all state. */
-const stateful = model((m) => {
-  const [a, b] = m.params("line", 2, normal(0, 100));
-  for (const i of range(5)) m.observe(normal(a.add(b.mul(100 + i)), 1), i);
-  const [x, y] = m.params("place", 2, normal(1, 1));
-  m.observe(normal(hypot(x, y), 1), 2);
-  m.predict("next", normal(x, 1));
-});
 
 it("gives chains that differ from each other, and repeat", () => {
   expect(new Set(whole.chains("mu").map((chain) => chain[0])).size).toBe(4);
@@ -28,11 +22,24 @@ it("gives chains that differ from each other, and repeat", () => {
 });
 
 describe("saving", () => {
-  it.each([150, 10_300])("extends a run of %d draws bit for bit", (draws) => {
-    const resume = JSON.stringify(gibbs(stateful, undefined, { chains: 2, draws, seed: 1 }).save());
-    expect(gibbs(stateful, undefined, { draws: 10_600, resume }).save()).toEqual(
-      gibbs(stateful, undefined, { chains: 2, draws: 10_600, seed: 1 }).save(),
+  it.each(Object.entries(FIXTURE_MODELS))("extends a run bit for bit: %s", (_, given) => {
+    const resume = JSON.stringify(gibbs(given, undefined, { chains: 2, draws: 150, seed: 1 }).save());
+    expect(gibbs(given, undefined, { draws: 400, resume }).save()).toEqual(
+      gibbs(given, undefined, { chains: 2, draws: 400, seed: 1 }).save(),
     );
+  });
+
+  it.each([
+    ["fit-1-directions", "directions", { rate: RATE }],
+    ["fit-2-directions", "directions", { rate: RATE }],
+    ["fit-2-recursion", "recursion", {}],
+  ])("opens and extends the fixture %s", (fixture, name, means) => {
+    const resume = readFileSync(new URL(`../fixtures/${fixture}.json`, import.meta.url), "utf8");
+    const opened = restoreFit(resume);
+    const longer = gibbs(FIXTURE_MODELS[name], undefined, { resume, draws: 1500 });
+    for (const each of opened.names) expect(longer.chains(each)[1].slice(0, 5)).toEqual(opened.chains(each)[1]);
+    expect(longer.summary()[opened.names[0]].essBulk).toBeGreaterThan(400);
+    expectMeans(longer, means);
   });
 
   it.each([150, 900])("resumes a run that was cancelled after %d sweeps", (sweeps) => {

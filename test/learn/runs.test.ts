@@ -47,8 +47,8 @@ describe.each(METHODS)("%s", (method) => {
     expect(run()).toEqual(run());
   });
 
-  test("opens and extends a fit of format version 1", () => {
-    const resume = readFileSync(new URL(`../fixtures/learn-${method}-1.json`, import.meta.url), "utf8");
+  test.each([1, 2])("opens and extends a fit of format version %d", (version) => {
+    const resume = readFileSync(new URL(`../fixtures/learn-${method}-${version}.json`, import.meta.url), "utf8");
     const opened = restoreFit(resume);
     const longer = learn(nile, flows, { resume, draws: 8 });
     expect(opened.states?.mean).toHaveLength(10);

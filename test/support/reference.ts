@@ -47,3 +47,12 @@ export function nileFlows(): number[] {
   const rows = read("nile.csv").trim().split("\n").slice(1);
   return rows.map((row) => Number(row.split(",")[1]));
 }
+
+/** The S&P 500's daily returns in percent, 2000 to 2020. */
+export function sp500Returns(): number[] {
+  const file = new URL("../../node_modules/vega-datasets/data/sp500-2000.csv", import.meta.url);
+  const [header, ...rows] = readFileSync(file, "utf8").trim().split("\n");
+  const column = header.split(",").indexOf("close");
+  const logs = rows.map((row) => Math.log(Number(row.split(",")[column])));
+  return logs.slice(1).map((value, t) => 100 * (value - logs[t]));
+}

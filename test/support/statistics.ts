@@ -141,3 +141,15 @@ function checkSameLength(a: ArrayLike<number>, b: ArrayLike<number>): void {
   if (a.length === b.length && a.length > 0) return;
   throw new Error(`Expected two lists of one positive length, not of ${a.length} and ${b.length}.`);
 }
+
+/** The stream that the simulated data of the textbook cases come from, whose right values were found for those very data. */
+export function caseStream(seed: number): { uniform: () => number; normal: () => number } {
+  let state = seed;
+  const uniform = (): number => {
+    state = (state + 0x9e3779b9) | 0;
+    let t = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    t = Math.imul(t ^ (t >>> 15), 0x735a2d97);
+    return (((t ^ (t >>> 15)) >>> 0) + 0.5) / 2 ** 32;
+  };
+  return { uniform, normal: () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()) };
+}

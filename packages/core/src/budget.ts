@@ -23,7 +23,9 @@ export class OverBudget extends MillinerError {
  * counted and never timed, so that a seed repeats its draws on any machine.
  */
 export class Budget {
+  /** Since `allow`, and ever. */
   used = 0;
+  total = 0;
   private limit = Infinity;
   private sincePulse = 0;
   private readonly pulse: Pulse;
@@ -40,6 +42,7 @@ export class Budget {
 
   spend(work: number): void {
     this.used += work;
+    this.total += work;
     this.sincePulse += work;
     if (this.sincePulse > WORK_PER_PULSE) {
       this.sincePulse = 0;

@@ -1,6 +1,7 @@
 // The public names, and the internals that threads and the command build on.
-export { csvCell } from "./diagnostics/index.ts";
-export { gibbsEngine, type Prepared, prepareGibbs } from "./gibbs.ts";
+
+export { csvCell } from "./diagnostics/csv.ts";
+export { gibbsEngine, prepareGibbs } from "./gibbs.ts";
 export { PathFit } from "./learn/fit.ts";
 export { learnEngine, prepareLearn } from "./learn/learn.ts";
 export { isModel } from "./model/model.ts";

@@ -150,14 +150,14 @@ export class LocalPotential implements Evaluable {
       sum: { run, table, first, width },
       runs,
     } of this.parts) {
-      const isFinite = (from: number, to: number): boolean => {
+      const areFinite = (from: number, to: number): boolean => {
         sums[0] = 0;
         run(values, table, first + from * width, first + to * width, sums);
         return sums[0] - sums[0] === 0;
       };
       for (let i = 0; i < runs.length; i += 2) {
-        if (isFinite(runs[i], runs[i + 1])) continue;
-        for (let row = runs[i]; row < runs[i + 1]; row++) if (!isFinite(row, row + 1)) visit(shape, row);
+        if (areFinite(runs[i], runs[i + 1])) continue;
+        for (let row = runs[i]; row < runs[i + 1]; row++) if (!areFinite(row, row + 1)) visit(shape, row);
       }
     }
   }

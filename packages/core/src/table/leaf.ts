@@ -61,8 +61,8 @@ export class LeafStorage {
     return values[address + LOG_FIELD] - (this.isUnit ? values[address + LOG_COMPLEMENT_FIELD] : 0);
   }
 
-  writeIn(coordinate: Coordinate, values: Float64Array, u: number): void {
-    const x = coordinate.toValue(u);
+  writeIn(coordinate: Coordinate, values: Float64Array, u: number, rounded: number = u): void {
+    const x = coordinate.toValue(rounded);
     if (!coordinate.isStandard) this.write(values, x);
     else if (this.isUnit) this.write(values, x, -softplus(-u), -softplus(u));
     else this.write(values, x, u);

@@ -8,6 +8,8 @@ import { constant, symbol } from "../expression/expr.ts";
 import { ExprMap } from "../expression/map.ts";
 import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
 import type { SparseRows } from "../matrix/sparse-qr.ts";
+import type { Source } from "./contributions.ts";
+import { rowFormulaOf } from "./evaluation.ts";
 import { LEAF_STRIDE } from "./leaf.ts";
 import type { Affine, Square } from "./squares.ts";
 import { affineOf, squareOf } from "./squares.ts";
@@ -32,7 +34,11 @@ interface Form {
   /** The same without the weight, if those change. */
   readonly changing: Gather | undefined;
   readonly scale: Scale;
-  readonly scaleSlots: readonly number[];
+  /** Room for one row of the routines' table. */
+  readonly entry: Int32Array;
+  /** What the routines read, and the places among those that the scale reads. */
+  readonly sources: readonly Source[];
+  readonly scaleInputs: readonly number[];
 }
 
 /** A formula for the changing part of a weight, and a table of its instances. */
@@ -61,19 +67,21 @@ export class RowReader {
       const shape = table.shapes[index];
       const { addresses, slots, leafCount } = shape;
       const forms = new Map<string, Form>();
-      const entry = new Int32Array(slots.length + 1);
+
       const numbers = new Float64Array(leafCount + 2);
       for (const row of list) {
         if (row % 256 === 0) pulse();
         const members: number[] = [];
-        for (let j = 0; j < slots.length; j++) entry[j + 1] = addresses[row * slots.length + j];
-        for (let j = 0; j < leafCount; j++) if (columnAt.has(entry[j + 1])) members.push(j);
+        const at = row * slots.length;
+        for (let j = 0; j < leafCount; j++) if (columnAt.has(addresses[at + j])) members.push(j);
         const key = members.join();
         const form = forms.get(key) ?? this.formOf(shape, members);
         forms.set(key, form);
+        const { entry } = form;
+        for (const [k, [slot, field]] of form.sources.entries()) entry[k + 1] = addresses[at + slot] + field;
         form.numbers(table.values, entry, 0, 1, numbers);
         if (form.changing) this.changing.set(rows.scales.length, [form.changing, entry.slice(1)]);
-        for (const j of members) rows.columns.push(columnAt.get(entry[j + 1]) as number);
+        for (const j of members) rows.columns.push(columnAt.get(addresses[at + j]) as number);
         rows.starts.push(rows.columns.push(leaves.length));
         // Changing entries get numbers in general position, for the trial that counts the work.
         for (let k = 0; k <= members.length; k++)
@@ -82,7 +90,7 @@ export class RowReader {
         rows.scales.push(
           this.indexOf(
             form.scale,
-            form.scaleSlots.map((j) => entry[j + 1]),
+            form.scaleInputs.map((j) => entry[j + 1]),
           ),
         );
       }
@@ -98,15 +106,18 @@ export class RowReader {
     return indices.get(key) as number;
   }
 
-  private formOf({ template, slots, changingCount }: Shape, members: readonly number[]): Form {
+  private formOf(shape: Shape, members: readonly number[]): Form {
+    const { slots, changingCount } = shape;
+    const { formula: template, sources } = rowFormulaOf(shape);
+    const inputs = [...sources.keys()];
     const varies = dependsOn(members.map((j) => slots[j]));
-    const changes = dependsOn(slots.slice(0, changingCount));
+    const changes = dependsOn(inputs.filter((input) => (sources.get(input) as Source)[0] < changingCount));
     const { factors, residual } = squareOf(template, varies) as Square;
     const { slopes, offset } = affineOf(residual, varies) as Affine;
     const product = (some: readonly Expr[]): Expr => some.reduce((a, b) => a.mul(b), constant(1));
     const entries = [...members.map((j) => slopes.get(slots[j]) ?? constant(0)), offset];
     const routine = (outputs: readonly Expr[]): Gather =>
-      compileGather({ inputs: slots, assigned: outputs.map((output, i): Slot => [i, output]), added: [] });
+      compileGather({ inputs, assigned: outputs.map((output, i): Slot => [i, output]), added: [] });
     // With the same symbols for all shapes, equal weights are recognised across them.
     const weight = product(factors.filter(changes));
     const read = symbolsOf([weight]);
@@ -123,7 +134,9 @@ export class RowReader {
       numbers: routine([product(factors.filter((factor) => !changes(factor))), ...entries]),
       changing: entries.some(changes) ? routine(entries) : undefined,
       scale,
-      scaleSlots: read.map((slot) => slots.indexOf(slot)),
+      entry: new Int32Array(inputs.length + 1),
+      sources: [...sources.values()],
+      scaleInputs: read.map((input) => inputs.indexOf(input)),
     };
   }
 }

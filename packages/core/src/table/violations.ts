@@ -4,11 +4,13 @@ import { compileGather } from "../compile/compile.ts";
 import type { Gather, Slot } from "../compile/program.ts";
 import { roundingError } from "../expression/derivative.ts";
 import type { Expr } from "../expression/expr.ts";
+import { constant } from "../expression/expr.ts";
 import { abs, max } from "../expression/functions.ts";
 import { factsOf } from "../expression/operations.ts";
-import { evaluator, nodesOf } from "../expression/walk.ts";
+import { evaluator, nodesOf, rewriter } from "../expression/walk.ts";
 import type { LocalPotential } from "./evaluation.ts";
-import type { Shape } from "./term-table.ts";
+import { LEAF_STRIDE } from "./leaf.ts";
+import type { Shape, TermTable } from "./term-table.ts";
 
 /** A little short of where `exp` overflows. */
 const LARGEST_EXPONENT = 700;
@@ -71,4 +73,28 @@ export function undefinedPart(potential: LocalPotential, values: Float64Array): 
     found ??= undefinedPartOf(violated, row, values);
   });
   return isBehindWall ? undefined : found;
+}
+
+/** Whether the ranges alone show a row's term to be infinite, whatever values the `free` leaves take. */
+export function isViolatedThroughout(
+  { leaves }: TermTable,
+  shape: Shape,
+  row: number,
+  values: Float64Array,
+  free: readonly number[],
+): boolean {
+  const { template, slots, addresses, leafCount } = shape;
+  const known = new Map(
+    slots.map((slot, j) => {
+      const address = addresses[row * slots.length + j];
+      return [
+        slot,
+        j < leafCount && free.includes(address / LEAF_STRIDE)
+          ? leaves[address / LEAF_STRIDE]
+          : constant(values[address]),
+      ];
+    }),
+  );
+  const term = rewriter((node) => known.get(node))(template);
+  return term.low === Infinity || (term.op === "wall" && term.args[0].high < 0);
 }

@@ -5,7 +5,7 @@ import { checkFingerprint, damagedSave, field } from "../run/engine.ts";
 import type { Window } from "../run/warm-up.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { lockedNames } from "./locks.ts";
-import { scout } from "./scouts.ts";
+import { joinBetterScout, scout, scoutRows } from "./scouts.ts";
 import { start } from "./start.ts";
 
 import { Sweeper } from "./sweeper.ts";
@@ -21,6 +21,7 @@ export class GibbsChain implements Chain {
   /** All the outputs of one draw, where only some are recorded. */
   private readonly outputs: Float64Array | undefined;
   private scouts: Float64Array = NO_NUMBERS;
+  private scoutEnds: readonly Float64Array[] = [];
   private locked: readonly string[] = [];
 
   /** `columns` are the outputs to record, and `starts` the user's starting values. */
@@ -46,17 +47,19 @@ export class GibbsChain implements Chain {
     const pair = index >> 1;
     const dispersal = { side: index % 2 === 0 ? 1 : -1, reach: pair % 2 === 0 ? 2 : 6 };
     start(model, this.sweeper, streams(`start ${pair}`), dispersal, this.starts);
-    this.scouts = scout(
+    const ends = scout(model, streams, index, warmup);
+    this.scouts = scoutRows(
       model,
-      streams,
-      index,
-      warmup,
+      ends,
       this.columns.map((column) => model.joint.outputs[column].name),
     );
+    // The user's own starts may be meant to choose a mode.
+    if (this.starts.size === 0) this.scoutEnds = ends;
   }
 
   adapt(window: Window | undefined): void {
     const { sweeper } = this;
+    if (window?.from && !window.isLast) joinBetterScout(this.model, this.scoutEnds, sweeper.values);
     sweeper.adapt(window);
     if (window) return;
     Object.assign(sweeper.drawer.counts, { proposals: 0, accepted: 0 });

@@ -4,6 +4,7 @@ import type { ModelBuilder } from "../model/model.ts";
 import { addresser, Recorder } from "../model/recorder.ts";
 import type { GibbsMethod } from "../updates/analysis.ts";
 import { ModelAnalysis } from "../updates/analysis.ts";
+import type { UpdateRule } from "../updates/kernel.ts";
 import type { ChosenUpdate } from "../updates/rules.ts";
 import { chooseUpdates } from "../updates/rules.ts";
 
@@ -13,11 +14,11 @@ export class CompiledModel extends ModelAnalysis {
   readonly recorder: Recorder;
   readonly addressOf: (leaf: Expr) => number | undefined;
 
-  constructor(build: (m: ModelBuilder) => unknown, method: GibbsMethod, pulse: Pulse) {
+  constructor(build: (m: ModelBuilder) => unknown, method: GibbsMethod, pulse: Pulse, rules?: readonly UpdateRule[]) {
     super(jointOf(build, method === "auto", pulse), method, pulse);
     this.recorder = new Recorder(this.joint);
     this.addressOf = addresser(this.joint.table);
-    this.updates = chooseUpdates(this);
+    this.updates = chooseUpdates(this, rules);
   }
 
   /** The log of the joint density. It first brings the intermediates up to date. */

@@ -1,7 +1,7 @@
 // A discrete parameter that never moves is no reason for a warning if the data force it. It is one if other discrete
 // parameters hold it, and it holds them, as with a fixed sum: no update of one at a time can then leave the start.
 
-import { leavesOfRow } from "@milliner/core";
+import { isViolatedThroughout, leavesOfRow } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
 import { aside } from "../updates/refusals.ts";
 import type { CompiledModel } from "./compiled.ts";
@@ -18,6 +18,7 @@ function obstaclesOf(
   parameter: Parameter,
   discrete: ReadonlySet<number>,
   values: Float64Array,
+  isThorough: boolean,
 ): Obstacles {
   const { leaf, storage } = parameter;
   const potential = model.potentialOf(model.lineOf(parameter));
@@ -33,8 +34,10 @@ function obstaclesOf(
         const terms: number[][] = [];
         moveTo(x);
         potential.eachViolation(values, (shape, row) => {
+          const { table } = model.joint;
+          const holders = leavesOfRow(table.shapes[shape], row).filter((i) => i !== storage.index && discrete.has(i));
           terms.push(
-            leavesOfRow(model.joint.table.shapes[shape], row).filter((i) => i !== storage.index && discrete.has(i)),
+            isThorough && isViolatedThroughout(table, table.shapes[shape], row, values, holders) ? [] : holders,
           );
         });
         return terms;
@@ -42,12 +45,15 @@ function obstaclesOf(
   );
 }
 
-/** The names of the parameters that are locked in this state. */
-export function lockedNames(model: CompiledModel, values: Float64Array): string[] {
+/** The names of the parameters that are locked in this state. The thorough look is slow, and seldom needed. */
+export function lockedNames(model: CompiledModel, values: Float64Array, isThorough = false): string[] {
   const parameters = model.joint.parameters.filter(({ prior }) => prior.discrete);
   const discrete = new Set(parameters.map(({ storage }) => storage.index));
   const [forced, free] = [new Set<number>(), new Set<number>()];
-  let open = parameters.map((parameter) => ({ parameter, obstacles: obstaclesOf(model, parameter, discrete, values) }));
+  let open = parameters.map((parameter) => ({
+    parameter,
+    obstacles: obstaclesOf(model, parameter, discrete, values, isThorough),
+  }));
   for (let pass = 0, count = Infinity; open.length < count; pass++) {
     if (pass === MOST_PASSES) return [];
     count = open.length;
@@ -59,5 +65,6 @@ export function lockedNames(model: CompiledModel, values: Float64Array): string[
       return !forced.has(storage.index) && !free.has(storage.index);
     });
   }
+  if (open.length > 0 && !isThorough) return lockedNames(model, values, true);
   return open.map(({ parameter }) => parameter.name);
 }

@@ -17,20 +17,13 @@ const MOST_SCOUTED = 200;
 /** A scout counts if its log density is at most this far below that of the lowest chain. */
 const LEEWAY = 4;
 
-/** Where the scouts of one chain end, as rows for `missedModeWarning`. `names` are those that are recorded. */
-export function scout(
-  model: CompiledModel,
-  streams: Streams,
-  index: number,
-  warmup: number,
-  names: readonly string[],
-): Float64Array {
-  const { parameters } = model.joint;
-  if (parameters.length > MOST_SCOUTED || warmup < SCOUT_SWEEPS) return NO_NUMBERS;
-  const continuous = new Map(
-    parameters.filter(({ prior }) => !prior.discrete).map(({ name, storage }) => [name, storage]),
-  );
-  const rows = [1, -1].flatMap((side) => {
+/** A chain joins a scout whose log density is higher by this much. Only few parameters make density a guide to mass. */
+const [HOPELESS, MOST_GUIDED] = [15, 24];
+
+/** The values at which the scouts of one chain end. */
+export function scout(model: CompiledModel, streams: Streams, index: number, warmup: number): Float64Array[] {
+  if (model.joint.parameters.length > MOST_SCOUTED || warmup < SCOUT_SWEEPS) return [];
+  return [1, -1].flatMap((side) => {
     const sweeper = new Sweeper(model, streams(`scout ${index} ${side}`));
     // It has no right to the wide budget of a start.
     sweeper.phase = "warm-up";
@@ -42,12 +35,30 @@ export function scout(
       if (error instanceof MillinerError) return [];
       throw error;
     }
-    return [
-      model.logDensity(sweeper.values),
-      ...names.map((name) => continuous.get(name)?.read(sweeper.values) ?? Number.NaN),
-    ];
+    return [sweeper.values];
   });
-  return Float64Array.from(rows);
+}
+
+/** Moves a chain that has fallen into a negligible mode to where a scout ended. */
+export function joinBetterScout(model: CompiledModel, ends: readonly Float64Array[], values: Float64Array): void {
+  // In a hierarchy the density is highest where the scale is tiny, and the mass is not.
+  if (model.joint.parameters.length > MOST_GUIDED || model.updates.some(({ method }) => method === "interweaving"))
+    return;
+  for (const end of ends) if (model.logDensity(end) > model.logDensity(values) + HOPELESS) values.set(end);
+}
+
+/** The ends of scouts as rows for `missedModeWarning`. `names` are those that are recorded. */
+export function scoutRows(model: CompiledModel, ends: readonly Float64Array[], names: readonly string[]): Float64Array {
+  if (ends.length === 0) return NO_NUMBERS;
+  const continuous = new Map(
+    model.joint.parameters.filter(({ prior }) => !prior.discrete).map(({ name, storage }) => [name, storage]),
+  );
+  return Float64Array.from(
+    ends.flatMap((end) => [
+      model.logDensity(end),
+      ...names.map((name) => continuous.get(name)?.read(end) ?? Number.NaN),
+    ]),
+  );
 }
 
 /** A chain's state holds its `scouts` as rows: a log density, and then each quantity, NaN unless it is a parameter. */

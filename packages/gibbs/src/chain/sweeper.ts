@@ -19,10 +19,13 @@ export class Sweeper implements ChainContext {
   readonly budget: Budget;
   readonly isStrict: boolean;
   phase: ChainContext["phase"] = "start";
+  crossesModes = false;
   readonly warnings = new Set<string>();
   /** One for each of the model's updates. */
   readonly kernels: readonly Kernel[];
   private readonly model: CompiledModel;
+  /** For each update, the kernel that may stand in for it. */
+  private readonly standIns: readonly (Kernel | undefined)[];
 
   constructor(model: CompiledModel, random: Random, isStrict = true) {
     this.model = model;
@@ -32,6 +35,10 @@ export class Sweeper implements ChainContext {
     this.drawer = new Drawer(random);
     this.budget = new Budget(model.pulse);
     this.kernels = model.updates.map((update) => update.kernel(this));
+    const standIns = new Map(
+      model.updates.flatMap(({ relieves = [] }, k) => relieves.map((update) => [update, this.kernels[k]] as const)),
+    );
+    this.standIns = model.updates.map((update) => standIns.get(update));
   }
 
   warn(text: string): void {
@@ -40,12 +47,12 @@ export class Sweeper implements ChainContext {
 
   /** By default it runs the moves too. */
   sweep(count: number = this.kernels.length): void {
-    const { kernels, model } = this;
+    const { kernels, model, standIns } = this;
     let k = 0;
     try {
       for (; k < count; k++) {
         if (k % KERNELS_PER_PULSE === KERNELS_PER_PULSE - 1) model.pulse();
-        kernels[k].step();
+        if (!standIns[k]?.standsIn) kernels[k].step();
       }
     } catch (error) {
       throw withContext(error, `In ${model.updates[k].subject}`);
@@ -64,7 +71,7 @@ export class Sweeper implements ChainContext {
 
   get sliced(): string[] {
     return this.model.updates.flatMap(({ parameters }, k) =>
-      this.kernels[k].isSliced ? parameters.map(({ name }) => name) : [],
+      this.kernels[k].isSliced || this.standIns[k]?.isSliced ? parameters.map(({ name }) => name) : [],
     );
   }
 

@@ -38,7 +38,20 @@ describe("diagnose", () => {
     const { reason, ...figures } = diagnose(chains);
     expect(reason).toContain(`Draw 7 of chain 2 is ${bad}`);
     expect(Object.values(figures)).toEqual(new Array(9).fill(undefined));
-    expect(refusal(() => summarize(chains)).code).toBe("INVALID_DATA");
+  });
+
+  test("a fit's summary refuses NaN, and keeps the quantiles of draws that overflow", () => {
+    const spoilt = (bad) => chainsFrom((i, chain) => (i === 7 && chain === 2 ? bad : i));
+    expect(refusal(() => summarize(spoilt(Number.NaN))).code).toBe("INVALID_DATA");
+    for (const sign of [-1, 1]) {
+      const { median, essBulk } = summarize(spoilt(sign * 1e9));
+      expect(summarize(spoilt(sign * Infinity))).toMatchObject({
+        mean: sign * Infinity,
+        sd: Infinity,
+        median,
+        essBulk,
+      });
+    }
   });
 
   test("keeps all but the tail ESS of a binary quantity", () => {

@@ -1,4 +1,5 @@
-// Particle Gibbs: conditional SMC for the path, then the parameters' conditionals. Given a path the parameters
+// Particle Gibbs (Andrieu, Doucet and Holenstein, 2010): conditional SMC for the path, then the parameters' conditionals.
+// It needs states with a density and direct draws, and a sweep costs a few passes over the series. Given a path the parameters
 // are nearly fixed, so these are interwoven (Yu and Meng, 2011) with moves that hold the standardised path instead.
 
 import { dependsOn, type Random, standardNormal } from "@milliner/core";

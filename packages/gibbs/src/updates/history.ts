@@ -63,8 +63,8 @@ export class History {
     for (let i = 0; i < axes.length; i++) draws[i][place] = axes[i].storage.readIn(axes[i].coordinate, values);
   }
 
-  /** It uses up the draws. */
-  series(): Series[] {
-    return this.draws.map(standardised);
+  /** It uses up the draws. There is nothing if the kernel rested in some sweeps. */
+  series(): Series[] | undefined {
+    return this.sweepsLeft > 0 ? undefined : this.draws.map(standardised);
   }
 }

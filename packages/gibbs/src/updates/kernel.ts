@@ -15,6 +15,8 @@ export interface ChainContext {
   readonly phase: "start" | "warm-up" | "sampling";
   /** Whether an undefined or improper conditional is refused. If not, the caller rejects what it cannot accept. */
   readonly isStrict: boolean;
+  /** Set when an exact draw of warm-up is seen to cross between modes, which Markov moves seldom do. */
+  crossesModes: boolean;
   /** Tells the user something, once. */
   warn(text: string): void;
 }
@@ -27,8 +29,10 @@ export interface Kernel {
   save?(): number[];
   /** It ignores numbers that it cannot read, because a later release may keep others. */
   restore?(numbers: readonly number[]): void;
-  /** Whether its exact draws have given way to slice updates. */
+  /** Whether its exact draws, or those of the updates that it relieves, have given way to slice updates. */
   readonly isSliced?: boolean;
+  /** Whether the updates that it relieves rest in the coming sweep. That must not depend on the values. */
+  readonly standsIn?: boolean;
 }
 
 /** A part of a sweep, as all the chains of a thread share it. */
@@ -39,6 +43,8 @@ export interface Update {
   readonly method: string;
   /** For messages: `the conditional of "mu"`. */
   readonly subject: string;
+  /** Earlier updates that its kernel may stand in for. */
+  readonly relieves?: readonly Update[];
   kernel(chain: ChainContext): Kernel;
 }
 

@@ -22,8 +22,9 @@ export interface Line {
   moveTo(values: Float64Array, x: number, log: number, logComplement: number): void;
   /** The present number, in a coordinate that suits slice updates. */
   readFree(values: Float64Array): number;
-  /** Moves to a point of that coordinate, and returns the log of the Jacobian. It is -Infinity outside the range. */
-  moveFree(values: Float64Array, u: number): number;
+  /** Moves to a point of that coordinate, and returns the log of the Jacobian. It is -Infinity outside the range.
+   * With `rounded`, only the stored logs are those of `u`, and the value is that of this other point. */
+  moveFree(values: Float64Array, u: number, rounded?: number): number;
   /** The nearest point to `u` at which the value has not rounded onto an end of its range. */
   nearestResolved(u: number): number;
 }
@@ -67,10 +68,10 @@ export class ParameterLine implements Line {
   }
 
   /** A whole number is the floor of its coordinate. */
-  moveFree(values: Float64Array, u: number): number {
+  moveFree(values: Float64Array, u: number, rounded: number = u): number {
     const { coordinate, storage } = this;
     const point = this.discrete ? Math.floor(u) : u;
-    storage.writeIn(coordinate, values, point);
+    storage.writeIn(coordinate, values, point, this.discrete ? point : rounded);
     if (coordinate.kind === "identity") return storage.read(values) === point ? 0 : -Infinity;
     return coordinate.kind === "log" && u > this.resolved[1] ? -Infinity : coordinate.logJacobian(u);
   }

@@ -42,6 +42,24 @@ const [FAR, NEAR] = [
   [1e-5, 1e-8, 1e-11, 1e-14],
 ];
 
+/** The negative log of the mass of an order of magnitude, at the log of a distance. */
+interface Rung {
+  readonly depth: number;
+  readonly error: number;
+  readonly place: number;
+}
+
+/** With `isFar` the rungs are so far out that a power law is straight, and a bend is a wide log-normal that will turn. */
+function isEverHeavier(rungs: readonly Rung[], isFar: boolean): boolean {
+  const steps = rungs.slice(1).map(({ depth, error, place }, k) => {
+    const length = Math.abs(place - rungs[k].place);
+    return { slope: (depth - rungs[k].depth) / length, error: (error + rungs[k].error) / length };
+  });
+  const [first, second] = steps;
+  if (isFar && second && second.slope - second.error > first.slope + first.error + 1e-10) return false;
+  return steps.length > 0 && steps.every(({ slope, error }) => slope + error < 1e-8);
+}
+
 /**
  * Whether the mass of each successive order of magnitude towards `place` is no less than that of the one before. That is
  * evidence, and no proof, of an infinite mass. A point where the terms overflow to NaN is passed over.
@@ -57,9 +75,9 @@ export function seemsImproperAt(
   if (prior.discrete && !isTail) return false;
   const present = Math.abs(storage.read(values));
   const distances = isTail
-    ? FAR.map((far) => far * Math.max(present, 1))
+    ? FAR.map((far) => far * Math.min(Math.max(present, 1), 1e140))
     : place === 0
-      ? FAR.map((far) => Math.min(present || 1, 1) / far)
+      ? FAR.map((far) => Math.min(Math.max(present, 1e-140), 1) / far)
       : NEAR.map((near) => near * Math.abs(place));
   return aside(parameter, potential, values, (moveTo) =>
     (isTail ? [Math.sign(place)] : [-1, 1]).some((side) => {
@@ -68,13 +86,9 @@ export function seemsImproperAt(
         if (!(x > besideEnd(leaf.low, 1) && x < besideEnd(leaf.high, -1))) return [];
         moveTo(x);
         const depth = potential.at(values) - Math.log(isTail ? distance : Math.abs(x - place));
-        return depth > -Infinity ? [{ depth, error: potential.roundingError }] : [];
+        return depth > -Infinity ? [{ depth, error: potential.roundingError, place: Math.log(distance) }] : [];
       });
-      const last = rungs.slice(-3);
-      return (
-        last.length > 1 &&
-        last.every(({ depth, error }, k) => k === 0 || depth + error < last[k - 1].depth - last[k - 1].error + 1e-6)
-      );
+      return isEverHeavier(rungs.slice(-3), isTail || place === 0);
     }),
   );
 }

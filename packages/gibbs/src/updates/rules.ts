@@ -12,6 +12,7 @@ import { labelsRule } from "./labels.ts";
 import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";
+import { jointSliceRule } from "./moves/joint-slice.ts";
 import { sliceRule } from "./slice/kernel.ts";
 
 const RULES: readonly UpdateRule[] = [
@@ -25,6 +26,7 @@ const RULES: readonly UpdateRule[] = [
   boundedGaussianRule,
   interweavingRule,
   directionsRule,
+  jointSliceRule,
 ];
 
 export interface ChosenUpdate extends Update {
@@ -34,13 +36,13 @@ export interface ChosenUpdate extends Update {
 }
 
 /** The updates of one sweep: those of the parameters in their order, and then the moves. */
-export function chooseUpdates(model: ModelAnalysis): ChosenUpdate[] {
+export function chooseUpdates(model: ModelAnalysis, rules: readonly UpdateRule[] = RULES): ChosenUpdate[] {
   const { parameters } = model.joint;
   const places = new Map(parameters.map((parameter, i) => [parameter, i]));
   const reasons = new Map<Parameter, string>();
   const chosen: ChosenUpdate[] = [];
   let free = parameters;
-  for (const { name, methods, claim } of RULES) {
+  for (const { name, methods, claim } of rules) {
     if (!methods.includes(model.method)) continue;
     const updates = claim(model, { free, chosen, decline: (parameter, reason) => reasons.set(parameter, reason) });
     for (const [k, update] of updates.entries())

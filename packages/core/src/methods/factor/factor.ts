@@ -1,6 +1,7 @@
-// The first scheme of Martino and Míguez for log-convex tails (section III). One term is kept whole, as a density that
+// The first scheme of Martino and Míguez (2011) for log-convex tails, section III. One term is kept whole, as a density that
 // can be truncated, and on each piece the others are replaced by constants. The gap is of first order in a piece's width.
-// A tail or a pole on which no constant holds is bounded by a line, as in GARS.
+// A tail or a pole on which no constant holds is bounded by a line, as in GARS. It needs a formula with such a term, and
+// costs more pieces than GARS for the same acceptance.
 
 import { type Chart, fromChart } from "../../adapt/coordinate.ts";
 import { boundPieces, boxRangesOf } from "../../density/bound.ts";

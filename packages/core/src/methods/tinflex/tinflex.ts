@@ -1,6 +1,7 @@
 // Tinflex (Botts, Hörmann and Leydold, 2013) for a formula. No partition is asked for: an interval is of type IV where
 // bounds on the second derivative of T_c(f) prove it, and any other is covered from GARS's bounds. Poles and heavy
-// tails stay in their log charts, where an exponential hat is the T_c hat whose c fits their power.
+// tails stay in their log charts, where an exponential hat is the T_c hat whose c fits their power. It needs a formula
+// with two derivatives, and a piece costs their bounds on top of GARS's.
 
 import { Calculus } from "../../density/calculus.ts";
 import type { Density } from "../../density/density.ts";

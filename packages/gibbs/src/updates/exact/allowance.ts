@@ -19,7 +19,7 @@ const START_FACTOR = 4;
 const [SAMPLING_RATE_FACTOR, SAMPLING_SAVINGS_FACTOR] = [2, 10];
 
 export class Allowance {
-  credit = Number.NaN;
+  credit = Number.MAX_VALUE;
   crossesModes = false;
   /** Each trial that fails halves what the next may risk. */
   failures = 0;
@@ -41,13 +41,13 @@ export class Allowance {
     const factor = isSampling ? SAMPLING_SAVINGS_FACTOR : phase === "start" ? START_FACTOR : 2 ** -this.failures;
     const most = SAVED_DRAWS * rate * Math.max(factor, 0.5) + (SHARED_SAVINGS / sharers) * factor;
     const earned = this.credit + rate * (isSampling ? SAMPLING_RATE_FACTOR : 1);
-    this.credit = earned < most ? earned : most;
+    this.credit = Math.min(earned, most);
     return this.credit;
   }
 
   /** The next draw starts with all the credit that may be saved up. */
   refill(): void {
-    this.credit = Number.NaN;
+    this.credit = Number.MAX_VALUE;
   }
 }
 

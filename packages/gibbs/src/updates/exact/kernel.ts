@@ -120,6 +120,7 @@ export class ExactKernel implements Kernel {
     this.hasCrossed = this.isValleyBetween(current, conditional.drawn.x);
     if (!this.hasCrossed) return;
     allowance.crossesModes = true;
+    chain.crossesModes = true;
     allowance.refill();
   }
 

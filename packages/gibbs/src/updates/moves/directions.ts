@@ -125,7 +125,8 @@ class DirectionsKernel implements Kernel {
   }
 
   adapt(window: Window | undefined): void {
-    if (this.history) this.use(blocksOf(this.history.series(), this.blocks, this.space));
+    const series = this.history?.series();
+    if (series) this.use(blocksOf(series, this.blocks, this.space));
     for (const { kernel } of this.directions) kernel.adapt(window);
     this.history = History.of(this.space.axes, window);
   }

@@ -102,8 +102,8 @@ class InterweavingLine extends ParameterLine {
     this.follow(values);
   }
 
-  override moveFree(values: Float64Array, u: number): number {
-    const logJacobian = super.moveFree(values, u);
+  override moveFree(values: Float64Array, u: number, rounded?: number): number {
+    const logJacobian = super.moveFree(values, u, rounded);
     this.follow(values);
     return logJacobian;
   }

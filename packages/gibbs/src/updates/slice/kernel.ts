@@ -18,6 +18,9 @@ const STEPS_PER_CHECK = 64;
 /** The user is told when more than this share of the steps, and a few, proposed a point that has no density. */
 const [LEAST_UNDEFINED_SHARE, FEWEST_UNDEFINED] = [0.02, 8];
 
+/** The spacing of the points inside an edge that show a power law, on a log scale. */
+const INWARD = 6;
+
 export class SliceKernel implements Kernel, SliceTarget {
   readonly sampler = new SliceSampler();
   /** Whether an exact draw has shown the conditional to be proper. */
@@ -27,9 +30,10 @@ export class SliceKernel implements Kernel, SliceTarget {
   private readonly chain: ChainContext;
   private readonly ownTarget: Evaluable | undefined;
   private terms: LocalPotential | undefined;
-  /** The point at which the values stand, and that from which the step set out. */
+  /** The point at which the values stand, and that from which the step set out, with its potential. */
   private point = 0.5;
   private from = 0.5;
+  private present = 0.5;
   /** Since the last window opened. */
   private steps = 0;
   private undefinedSteps = 0;
@@ -72,6 +76,7 @@ export class SliceKernel implements Kernel, SliceTarget {
       present = Infinity;
     }
     this.metUndefined = false;
+    this.present = present;
     const to = sampler.step(this, from, present, random);
     if (to !== this.point) this.moveTo(to);
     if (phase === "warm-up") sampler.learn(Math.abs(to - from));
@@ -80,14 +85,12 @@ export class SliceKernel implements Kernel, SliceTarget {
 
   potentialAt(u: number, isProposal: boolean): number {
     const edge = this.line.nearestResolved(u);
-    // Beyond the edge, terms that read the value's log go on changing while the others stand still. Their sum may then
-    // show a mode that is not there, so the density is not let rise above what it is at the edge.
-    const least = edge === u ? -Infinity : this.potentialAt(edge, false);
     const logJacobian = this.moveTo(u);
     if (logJacobian === -Infinity) return Infinity;
+    if (edge !== u) return this.beyondEdge(u, edge, logJacobian);
     const { target } = this;
     const value = target.at(this.chain.values);
-    if (value > -Infinity && !target.isLostInRounding) return Math.max(value - logJacobian, least);
+    if (value > -Infinity && !target.isLostInRounding) return value - logJacobian;
     // Further off than half a width, the density would be negligible anyway.
     const isNear = isProposal && Math.abs(u - this.from) < Math.exp(this.sampler.logWidth) / 2;
     if (isNear && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
@@ -110,8 +113,27 @@ export class SliceKernel implements Kernel, SliceTarget {
     this.isProved = numbers[3] === 1;
   }
 
-  private moveTo(u: number): number {
-    const logJacobian = this.line.moveFree(this.chain.values, u);
+  /**
+   * Beyond the edge the value itself stands still, and only its stored logs go on. The terms that read the value are
+   * continued as the power law that they follow just inside. If they follow none, the point is given up.
+   */
+  private beyondEdge(u: number, edge: number, logJacobian: number): number {
+    const { target } = this;
+    const [near, middle, far] = [1, 2, 3].map((k) => {
+      this.moveTo(u, edge + Math.sign(edge - u) * k * INWARD);
+      const value = target.at(this.chain.values);
+      return value > -Infinity && !target.isLostInRounding ? value : Infinity;
+    });
+    this.moveTo(u);
+    const rise = near - middle;
+    if (Math.abs(rise - (middle - far)) < 0.01 * (1 + Math.abs(rise)))
+      return near + rise * (1 + Math.abs(u - edge) / INWARD) - logJacobian;
+    this.metUndefined ||= this.line.parameter !== undefined && near - logJacobian < this.present + 3;
+    return Infinity;
+  }
+
+  private moveTo(u: number, rounded: number = u): number {
+    const logJacobian = this.line.moveFree(this.chain.values, u, rounded);
     this.target.propagate(this.chain.values);
     this.point = u;
     return logJacobian;
