@@ -16,8 +16,8 @@ export default defineConfig({
   checks: { pluginTimings: false },
   fixedExtension: false,
   platform: "neutral",
-  // stripInternal leaves the barrels of the declarations naming what it took out. tsc finds real missing exports.
-  inputOptions: { resolve: { mainFields: ["module", "main"] }, shimMissingExports: true },
+
+  inputOptions: { resolve: { mainFields: ["module", "main"] } },
   // The special functions come as some 170 small packages. Bundled, they cost users no install. See NOTICE.
   deps: { onlyBundle: [/^@stdlib\//], neverBundle: [/^node:/] },
 });

@@ -12,7 +12,10 @@ function timesOf(groups: number): { start: number; sweep: number } {
     warmup: 100,
     draws: 200,
     seed: 1,
-    onProgress: () => marks.push(performance.now()),
+    // Progress is also reported between sweeps.
+    onProgress: (done) => {
+      marks[done] ??= performance.now();
+    },
   });
   return {
     start: (marks[1] - marks[0]) / 1000,

@@ -1,6 +1,12 @@
-/** A word as a POSIX shell needs it. */
-export function quoted(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+/** A word as a POSIX shell needs it, or on Windows as cmd.exe does. */
+export function quoted(word: string, platform: string = process.platform): string {
+  if (platform !== "win32") return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  if (/^[\w@+=:,./\\-]+$/.test(word)) return word;
+  // Backslashes count double before a quote, and a percent sign can be escaped only outside quotes.
+  return word
+    .split("%")
+    .map((part) => `"${part.replace(/(\\*)("|$)/g, "$1$1$2$2")}"`)
+    .join("^%");
 }
 
 /** How the user's shell finds this program: an install in a project is not on the path. */
@@ -16,5 +22,5 @@ export function commandLine(command: string, files: readonly (string | undefined
     if (value === undefined || value === false) return [];
     return value === true ? [flag] : [value].flat().flatMap((each) => [flag, String(each)]);
   });
-  return [command, ...paths, ...words].map(quoted).join(" ");
+  return [command, ...paths, ...words].map((word) => quoted(word)).join(" ");
 }

@@ -4,11 +4,11 @@ import { say } from "./streams.ts";
 /** npx passes on the signal that the terminal has already sent, so one Ctrl-C can arrive twice. */
 const ECHO_MILLISECONDS = 1000;
 
-/** A signal that Ctrl-C or a request to terminate aborts. Both set the usual exit code, and a second one ends at once. */
+/** A signal that Ctrl-C, a request to terminate or a closed terminal aborts. Each sets the usual exit code, and a second one ends at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
   let first: number | undefined;
-  for (const name of ["SIGINT", "SIGTERM"] as const) {
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () => {
       process.exitCode = 128 + constants.signals[name];
       if (first !== undefined && performance.now() - first > ECHO_MILLISECONDS) process.exit();

@@ -1,18 +1,25 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { describeFailure } from "./failure.ts";
+import { describeFailure, Failure } from "./failure.ts";
 import { UsageError } from "./flags.ts";
 import { createProgram } from "./program.ts";
 import { guardStreams, reserveStandardOutput, say } from "./streams.ts";
 
+function fail(error: unknown): void {
+  say(`error: ${describeFailure(error)}`);
+  if (process.argv.includes("--debug")) console.error(error);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+}
+
 guardStreams();
+// A model file may leave a promise rejected, or throw from a timer.
+process.on("uncaughtException", (error) => {
+  fail(new Failure(`The model file failed outside its functions: ${String(error)}`, { cause: error }));
+  process.exit();
+});
 try {
   await createProgram().hook("preAction", reserveStandardOutput).parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    say(`error: ${describeFailure(error)}`);
-    if (process.argv.includes("--debug")) console.error(error);
-    process.exitCode = error instanceof UsageError ? 2 : 1;
-  }
+  else fail(error);
 }

@@ -18,8 +18,8 @@ export function guardStreams(): void {
 
 /** From here on, what a model prints, on any thread, goes to standard error and cannot spoil the result. */
 export function reserveStandardOutput(): void {
-  process.stdout.write = (chunk: string | Uint8Array): boolean => {
-    process.stderr.write(chunk);
+  process.stdout.write = (...args: unknown[]): boolean => {
+    Reflect.apply(process.stderr.write, process.stderr, args);
     return true;
   };
 }

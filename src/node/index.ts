@@ -5,4 +5,5 @@
  */
 
 export { gibbsParallel, learnParallel, type ThreadOptions } from "./parallel.ts";
-export { readTable, type Series, type SeriesOptions, type Table, type TableOptions } from "./table/index.ts";
+export { readTable } from "./table/read.ts";
+export type { Series, SeriesOptions, Table, TableOptions } from "./table/types.ts";

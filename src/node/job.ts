@@ -24,7 +24,10 @@ export interface Task extends Job {
 }
 
 /** An error loses its class between threads, so a refusal travels as data. */
-export type Outcome = { readonly run: Run } | { readonly code: ErrorCode; readonly message: string };
+export type Outcome =
+  | { readonly run: Run }
+  | { readonly code: ErrorCode; readonly message: string }
+  | { readonly error: Error };
 
 /** The absolute path of a file that is given by its path or its URL. */
 export function pathOf(file: string | URL): string {

@@ -1,8 +1,23 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import { createRequire, register } from "node:module";
 import { MillinerError } from "@milliner/core";
 import * as library from "../index.ts";
 import { pathOf } from "./job.ts";
+
+const OWN_PACKAGE = new URL("../package.json", import.meta.url);
+
+/** Node itself loads the JavaScript modules that a model imports. Beside another copy of the library, it must be sent to this one. */
+function hideOtherCopy(path: string): void {
+  try {
+    if (realpathSync(createRequire(path).resolve("milliner/package.json")) === realpathSync(OWN_PACKAGE)) return;
+  } catch {
+    return;
+  }
+  const hook = `export const resolve = (name, context, next) =>
+    next(name, /^milliner(\\/|$)/.test(name) ? { ...context, parentURL: ${JSON.stringify(OWN_PACKAGE.href)} } : context);`;
+  register(`data:text/javascript,${encodeURIComponent(hook)}`);
+}
 
 /** Loads a user's TypeScript or JavaScript file from any folder. Its imports of "milliner" get this copy of the library. */
 export async function loadModule(file: string | URL): Promise<Record<string, unknown>> {
@@ -10,7 +25,15 @@ export async function loadModule(file: string | URL): Promise<Record<string, unk
   if (!existsSync(path))
     throw new MillinerError("INVALID_ARGUMENT", `There is no model file at ${path}. Check its name and folder.`);
   const { createJiti } = await import("jiti");
-  const virtualModules = { milliner: library, "milliner/node": await import("./index.ts") };
+  const virtualModules = {
+    milliner: library,
+    "milliner/node": await import("./index.ts"),
+    // It takes a third of a second to load, and few models want it. An import may wait for a promise.
+    get "milliner/plot"(): Promise<unknown> {
+      return import("../plot/index.ts");
+    },
+  };
+  hideOtherCopy(path);
   // With interopDefault, every call into the library would go through a proxy.
   const jiti = createJiti(path, { interopDefault: false, moduleCache: false, fsCache: false, virtualModules });
   // Node itself would load a JavaScript file, and look for another copy of the library.

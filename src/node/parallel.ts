@@ -14,9 +14,10 @@ import {
   type Run,
   sweepsLeft,
 } from "@milliner/gibbs";
-import type { Job, Outcome, Task } from "./job.ts";
+import type { Job, Task } from "./job.ts";
 import { pathOf } from "./job.ts";
 import { isTable, tableData } from "./table/index.ts";
+import { startThread, type Thread } from "./thread.ts";
 
 /** The option that threaded runs add. */
 export interface ThreadOptions {
@@ -46,6 +47,26 @@ function checkSendable(job: Job): void {
   }
 }
 
+/** The name of a class with methods that has an instance among the data. A copy keeps only its fields. */
+function classIn(data: unknown): string | undefined {
+  const found = new Set([data]);
+  for (const value of found) {
+    if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) continue;
+    const prototype: object | null = Object.getPrototypeOf(value);
+    const name = prototype?.constructor?.name;
+    if (
+      prototype &&
+      name &&
+      Reflect.get(globalThis, name) !== prototype.constructor &&
+      Reflect.ownKeys(prototype).length > 1
+    )
+      return name;
+    for (const inner of value instanceof Map || value instanceof Set ? value.values() : Object.values(value))
+      found.add(inner);
+  }
+  return undefined;
+}
+
 async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Promise<Run> {
   const { settings, earlier } = job;
   const { signal, onProgress } = options;
@@ -64,12 +85,6 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
       done: new Float64Array(new SharedArrayBuffer(128)),
     }),
   );
-  const { Tinypool } = await import("tinypool");
-  const pool = new Tinypool({
-    filename: new URL("./worker.js", import.meta.url).href,
-    minThreads: threads,
-    maxThreads: threads,
-  });
   const report = (): void => {
     onProgress?.(
       tasks.reduce((sum, { done }) => sum + done[0], 0),
@@ -82,21 +97,26 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
   const watching = new Promise<never>((_, reject) => {
     timer = setInterval(() => Promise.resolve().then(report).catch(reject), PROGRESS_MILLISECONDS);
   });
-  const perform = async (task: Task): Promise<Run> => {
-    const outcome: Outcome = await pool.run(task);
-    if ("run" in outcome) return outcome.run;
-    throw new MillinerError(outcome.code, outcome.message);
-  };
+  const running: Thread[] = [];
   try {
     report();
-    const runs = await Promise.race([Promise.all(tasks.map(perform)), watching]);
+    for (const task of tasks) running.push(startThread(task));
+    const runs = await Promise.race([Promise.all(running.map(({ result }) => result)), watching]);
     report();
     // A thread that was stopped while it compiled has no names.
     const named = runs.find(({ names }) => names.length > 0) ?? runs[0];
     return { ...named, records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]) };
+  } catch (error) {
+    const lost = classIn(job.data);
+    if (!lost || !(error instanceof TypeError || error instanceof MillinerError)) throw error;
+    throw new MillinerError(
+      "INVALID_DATA",
+      `${error.message} The data hold a ${lost}, whose methods and getters do not reach a thread. Give plain objects, or use gibbs or learn in this thread.`,
+      { cause: error },
+    );
   } finally {
     clearInterval(timer);
-    await pool.destroy();
+    await Promise.all(running.map((thread) => thread.end()));
   }
 }
 

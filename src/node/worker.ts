@@ -1,22 +1,18 @@
 // The entry point of a worker thread. It loads the model, and runs its share of the chains.
+import { setImmediate } from "node:timers/promises";
+import { parentPort, workerData } from "node:worker_threads";
 import { MillinerError, type Pulse } from "@milliner/core";
 import { type Engine, gibbsEngine, learnEngine, runChains } from "@milliner/gibbs";
 import type { Outcome, Task } from "./job.ts";
 import { loadModule } from "./load.ts";
 import { modelRows } from "./table/index.ts";
 
-// The pool does not notice a thread that just ends, and would wait for it for ever.
-process.exit = (code): never => {
-  throw new MillinerError(
-    "INVALID_MODEL",
-    `The model file called process.exit(${code ?? ""}). Throw an error there instead.`,
-  );
-};
-
-export default async function work(task: Task): Promise<Outcome> {
+async function work(task: Task): Promise<Outcome> {
   const { path, settings, indices, stop, done, earlier } = task;
   try {
     const { default: model } = await loadModule(path);
+    // A promise that the file left rejected ends the thread here, and not at some later time.
+    await setImmediate();
     const maker = task.kind === "learn" ? "stateSpace" : "model";
     if (model === undefined)
       throw new MillinerError("INVALID_MODEL", `${path} has no default export. Write: export default ${maker}(...).`);
@@ -35,6 +31,8 @@ export default async function work(task: Task): Promise<Outcome> {
     };
   } catch (error) {
     if (error instanceof MillinerError) return { code: error.code, message: error.message };
-    throw error;
+    return { error: error instanceof Error ? error : new Error(String(error)) };
   }
 }
+
+parentPort?.postMessage(await work(workerData));

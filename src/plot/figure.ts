@@ -19,7 +19,7 @@ export interface FigureOptions {
   document?: Document;
 }
 
-/** Where the data are drawn, for marks that keep clear of each other. @internal */
+/** Where the data are drawn, for marks that keep clear of each other. */
 export interface Frame {
   width: number;
   height: number;

@@ -7,6 +7,7 @@ export type { Part, Trace } from "./model/trace.ts";
 export { checkProbability } from "./options.ts";
 export { Passes } from "./passes.ts";
 export * from "./public.ts";
+export { arrayOf } from "./results/array.ts";
 export { shaped } from "./results/marginals.ts";
 export { type Data, readData } from "./series.ts";
 export { ConditionalSmc } from "./steps/conditional-smc.ts";

@@ -1,6 +1,7 @@
 // One pass of a filter over a whole series, and the result that is made of it.
+
 import { checkKeys, MillinerError, Random, seedOf, show } from "@milliner/core";
-import ndarray, { type NdArray } from "ndarray";
+import type { NdArray } from "ndarray";
 import { analysisOf } from "./components/analysis.ts";
 import { forecastFrom } from "./forecast.ts";
 import type { StateSpace } from "./model/state-space.ts";
@@ -11,6 +12,7 @@ import { ParticleFilter } from "./particle-filter.ts";
 import { Cloud } from "./particles/cloud.ts";
 import { Summaries } from "./particles/summary.ts";
 import { Predictor } from "./predictor.ts";
+import { arrayOf } from "./results/array.ts";
 import { shaped } from "./results/marginals.ts";
 import type { FilterOptions, FilterResult, Marginals, StepKind } from "./results/types.ts";
 import { StepWarnings } from "./results/warnings.ts";
@@ -147,7 +149,7 @@ export class SeriesPass {
       even.resample(cloud, particles, 0.5);
       for (const [k, table] of tables.entries()) table.set(even.columns[k].subarray(0, particles), t * particles);
     }
-    return tables.map((table) => ndarray(table, [clouds.length, particles]));
+    return tables.map((table) => arrayOf(table, [clouds.length, particles]));
   }
 }
 

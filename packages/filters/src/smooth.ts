@@ -1,9 +1,10 @@
 import { takeAt } from "@milliner/core";
-import ndarray, { type NdArray } from "ndarray";
+import type { NdArray } from "ndarray";
 import { BackwardSampler } from "./backward.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
 import { Cloud } from "./particles/cloud.ts";
+import { arrayOf } from "./results/array.ts";
 import { marginalsOf, shaped } from "./results/marginals.ts";
 import type { FilterOptions, Series, SmoothResult } from "./results/types.ts";
 import { SeriesPass } from "./series-pass.ts";
@@ -57,6 +58,6 @@ export function smooth<State extends Names, Observed extends Names, Param extend
       `The paths go back to only ${roots} distinct particles at step 0, so early steps may be poorly smoothed. Use more particles.`,
     );
   }
-  const paths = tables.map((table) => ndarray(table, [particles, data.steps], [1, particles]));
+  const paths = tables.map((table) => arrayOf(table, [particles, data.steps], [1, particles]));
   return Object.assign(result, { paths: shaped<State, NdArray<Float64Array>>(states, paths) });
 }

@@ -30,6 +30,12 @@ export const plus = (a: Line, b: Line): Line => {
   return { start: a.start + b.start, slope: Math.abs(slope) < 8 * Number.EPSILON * Math.abs(a.slope) ? 0 : slope };
 };
 export const times = (a: Line, k: number): Line => (k === 0 ? flat(0) : { start: a.start * k, slope: a.slope * k });
+/** `times` for a lower bound, or with a side of -1 an upper one. Overflow must not make it say that a quantity is infinite. */
+function held(a: Line, k: number, side: number): Line {
+  const line = times(a, k);
+  return side * line.start === Infinity && Number.isFinite(a.start) ? { start: side * HUGE, slope: line.slope } : line;
+}
+
 const NONE_BELOW = flat(-Infinity);
 const NONE_ABOVE = flat(Infinity);
 
@@ -183,8 +189,8 @@ export class GrowthRules {
     ]) {
       if (z.sign === 0 && factor.low !== factor.high) continue;
       const [least, most] = z.sign < 0 ? [factor.high, factor.low] : [factor.low, factor.high];
-      if (Number.isFinite(least)) below = this.higher(below, times(least < 0 ? z.above : z.below, least));
-      if (Number.isFinite(most)) above = this.lower(above, times(most < 0 ? z.below : z.above, most));
+      if (Number.isFinite(least)) below = this.higher(below, held(least < 0 ? z.above : z.below, least, 1));
+      if (Number.isFinite(most)) above = this.lower(above, held(most < 0 ? z.below : z.above, most, -1));
     }
     const [low, high] = productRange(a.low, a.high, b.low, b.high);
     return this.complete({

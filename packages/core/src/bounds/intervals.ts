@@ -62,7 +62,11 @@ const RULES: Record<Combinator, (...args: Interval[]) => Interval> = {
   sub: (a, b) => ({ min: a.min.sub(b.max), max: a.max.sub(b.min) }),
   neg: (a) => ({ min: a.max.neg(), max: a.min.neg() }),
   mul: product,
-  div: (a, b) => product(a, awayFromZero(b, { min: constant(1).div(b.max), max: constant(1).div(b.min) })),
+  div: (a, b) => {
+    if (!isPoint(b)) return product(a, awayFromZero(b, { min: constant(1).div(b.max), max: constant(1).div(b.min) }));
+    const [first, last] = [a.min.div(b.min), a.max.div(b.min)];
+    return awayFromZero(b, { min: select(b.min, 0, last, first), max: select(b.min, 0, first, last) });
+  },
   select: (a, b, then, otherwise) => ({
     min: branch(a, b, then.min, otherwise.min, min(then.min, otherwise.min)),
     max: branch(a, b, then.max, otherwise.max, max(then.max, otherwise.max)),

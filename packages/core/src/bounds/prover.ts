@@ -134,6 +134,8 @@ export class Prover {
       case "mul":
         return rules.multiply(a, b);
       case "div":
+        if (a.low === a.high && b.low === b.high && Math.abs(Math.log10(Math.abs(a.low / b.low))) < 200)
+          return exactly(a.low / b.low);
         return rules.multiply(a, this.growth(cached(rewrites, node, () => [[pow(node.args[1], -1)]])[0][0]));
       case "max":
         return rules.larger(a, b);

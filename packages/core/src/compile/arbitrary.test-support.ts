@@ -35,6 +35,11 @@ const BUILDERS: Record<OperationName, Builder> = {
   normalCdf: f.normalCdf,
   logNormalCdf: f.logNormalCdf,
   logMills: f.logMills,
+  asinh: f.asinh,
+  hyperbola: (z) => z.add(f.hypot(z, 1)),
+  log1pRest: f.log1pRest,
+  deviance: f.deviance,
+  negLogBeta: (z, _b, _c, _d, shift) => f.negLogBeta(z, Math.abs(shift)),
 };
 
 const ALL = Object.keys(BUILDERS) as OperationName[];

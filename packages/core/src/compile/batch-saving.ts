@@ -34,6 +34,11 @@ const SAVINGS: Record<OperationName, number> = {
   logNormalCdf: IMPORTED,
   logMills: IMPORTED,
   stirlingRest: IMPORTED,
+  asinh: IMPORTED,
+  hyperbola: IMPORTED,
+  log1pRest: IMPORTED,
+  deviance: IMPORTED,
+  negLogBeta: IMPORTED,
 };
 
 /** The nanoseconds saved per item. It is a fixed estimate, not a timing, so that a seed always gives the same draws. */

@@ -24,6 +24,11 @@ const WORK: Partial<Record<Expr["op"], number>> = {
   stirlingRest: SPECIAL,
   digamma: SPECIAL,
   trigamma: SPECIAL,
+  asinh: COMPOSITE,
+  hyperbola: COMPOSITE,
+  log1pRest: COMPOSITE,
+  deviance: COMPOSITE,
+  negLogBeta: 3 * SPECIAL,
 };
 
 export function workOf(formulas: readonly Expr[]): number {

@@ -117,7 +117,22 @@ function holdsLess(level: number, lineA: number, lineB: number): boolean {
   return level > top && level > top + Math.log1p(Math.abs(lineA - lineB));
 }
 
+/** Whether no double lies inside a piece of a density with jumps. */
+function isGap(density: Density, p: Float64Array, at: number): boolean {
+  const middle = p[at + A] / 2 + p[at + B] / 2;
+  return (
+    density.potential.hasJumps &&
+    !density.discrete &&
+    Number.isFinite(middle) &&
+    !(middle > p[at + A] && middle < p[at + B])
+  );
+}
+
 function settle(density: Density, p: Float64Array, at: number): void {
+  if (isGap(density, p, at)) {
+    setHat(p, at, 1, Infinity, 0, false);
+    return;
+  }
   const needsProof = Number.isNaN(p[at + MOST]) || !(p[at + LEAST] > -Infinity);
   if (needsProof) proveBounded(density, p, at);
   const [lowA, lowB, least] = [p[at + LOW_A], p[at + LOW_B], p[at + LEAST]];

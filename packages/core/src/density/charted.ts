@@ -35,6 +35,7 @@ export class ChartedPotential implements Chart {
   private readonly form: PotentialForm;
   private pointRoutine: Routine | undefined;
   private errorRoutine: Routine | undefined;
+  private noiseRoutine: Routine | undefined;
   private hatRoutine: Routine | undefined;
   private fullRoutine: Routine | undefined;
   private leftRoutine: Routine | undefined;
@@ -72,6 +73,15 @@ export class ChartedPotential implements Chart {
       ([error]) => error,
     );
     return this.errorRoutine;
+  }
+
+  /** The same for the part of the error that changes from point to point. */
+  get noise(): Routine {
+    this.noiseRoutine ??= this.pointwise(
+      (part) => [roundingError(part.smooth, dependsOn([this.t]))],
+      ([error]) => error,
+    );
+    return this.noiseRoutine;
   }
 
   /** Writes LOW_A and LOW_B of bounded pieces. */

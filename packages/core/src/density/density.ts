@@ -6,11 +6,17 @@ import type { PotentialWithData } from "./careful.ts";
 import { type BoxRanges, carefulValue } from "./careful.ts";
 import { type Segment, segmentsOf } from "./chart.ts";
 import { POINT_BOXES, POINT_T, POINT_VALUE } from "./charted.ts";
-import { nanDensity } from "./explain.ts";
+import { lostInRounding, nanDensity } from "./explain.ts";
 import type { CompiledPotential } from "./potential.ts";
 
 /** What a call of a routine, and the bookkeeping of a piece, add to the work of the formula itself. */
 const CALL_WORK = 20;
+
+/** The bound on a log density's rounding error is about four times the error. Steps of 0.05 shift no quantile by 1%. */
+const MOST_NOISE = 0.2;
+
+/** Work that must be quick looks into rounding only where the potential is this large. */
+export const LARGE_POTENTIAL = 1e12;
 
 export interface Domain {
   readonly low: number;
@@ -42,7 +48,8 @@ export class Density implements Domain, PotentialWithData {
   readonly widest: readonly Segment[];
   private records = NO_NUMBERS;
 
-  constructor(potential: CompiledPotential, domain: Domain, name: string, data: Float64Array, rows: Int32Array) {
+  constructor(given: CompiledPotential, domain: Domain, name: string, data: Float64Array, rows: Int32Array) {
+    const potential = domain.discrete ? given : given.fittedTo(domain.low, domain.high);
     this.potential = potential;
     this.low = domain.low;
     this.high = domain.high;
@@ -117,6 +124,15 @@ export class Density implements Domain, PotentialWithData {
     this.potential.charts[chart].error(this.data, this.rows, point, 0, 1);
     if (hat - value > 64 * Number.EPSILON * point[POINT_VALUE])
       throw hatViolated(this.name, this.toX(chart, t), hat - value);
+  }
+
+  /** Refuses a density whose terms at a typical point are so large that rounding decides its shape. */
+  checkResolved(chart: number, t: number): void {
+    const { point } = this;
+    point[POINT_T] = t;
+    this.potential.charts[chart].noise(this.data, this.rows, point, 0, 1);
+    const noise = Number.EPSILON * point[POINT_VALUE];
+    if (noise > MOST_NOISE && noise < Infinity) throw lostInRounding(this, this.toX(chart, t), noise);
   }
 
   private settle(chart: number, t: number, quick: number): number {

@@ -110,3 +110,10 @@ export function unboundedPole(
     first,
   );
 }
+
+export function lostInRounding({ name }: PotentialWithData, x: number, noise: number): MillinerError {
+  return new MillinerError(
+    "LIMIT_EXCEEDED",
+    `Near ${name} = ${show(x)} the log density is made of terms so large that it may be off by ${Number(noise.toPrecision(2))} in doubles. Cancel them by hand, or centre and scale ${name}.`,
+  );
+}

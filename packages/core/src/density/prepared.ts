@@ -1,9 +1,10 @@
 // Analyses a formula target once, for any number of samplers.
+
 import { compileFormulas } from "../compile/compile.ts";
 import { NO_ROWS } from "../compile/program.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
-import { symbolsOf } from "../expression/walk.ts";
+import { nodesOf, symbolsOf } from "../expression/walk.ts";
 import { TermCollector } from "../table/collector.ts";
 import { LEAF_STRIDE, setLeaf } from "../table/leaf.ts";
 import { ITSELF, Planner } from "../table/planner.ts";
@@ -85,13 +86,25 @@ export function checker(
   };
 }
 
+/** The square of a parameter is taken apart from that of the variable, and alone it may overflow. */
+function checkSquare(formula: Expr, value: number): void {
+  if (Math.abs(value) !== Infinity) return;
+  throw new MillinerError(
+    "LIMIT_EXCEEDED",
+    `${String(formula)} overflows. Keep the parameters between 1e-150 and 1e150 in size, by a change of units.`,
+  );
+}
+
 function direct(x: Expr, terms: readonly Expr[], parameters: readonly Expr[], domain: Domain): () => LoadedDensity {
   const { potential, scalars, offset } = directPotential(x, terms, [], !domain.discrete);
   const evaluate = compileFormulas(parameters, [...scalars, offset]);
+  const squares = scalars.flatMap((scalar, k) => (nodesOf([scalar]).some(({ op }) => op === "power") ? [k] : []));
   return () => {
     const data = new Float64Array(scalars.length + 1);
     const load = (values: Float64Array): number => {
       evaluate(values, data);
+      for (let k = 0; k < squares.length; k++)
+        if (!(Math.abs(data[squares[k]]) < Infinity)) checkSquare(scalars[squares[k]], data[squares[k]]);
       return data[scalars.length];
     };
     return { density: new Density(potential, domain, x.label, data, NO_ROWS), load };

@@ -5,6 +5,7 @@ import { A, B, BOXES, CHART, DIRECTION, FRAME, FROZEN, RATE, STEP, TOP, TRIES } 
 
 /** In a chart with a pole or a tail at infinity, nothing is cut farther out than this. */
 const FARTHEST_LOG = 1e18;
+const LAST_WHOLE = 2 ** 53 - 2;
 
 /** Lays pieces over a segment, cut at `centre + scale * offset` for each of the offsets, in rising order. */
 export function layPieces(
@@ -57,6 +58,8 @@ export function cutOf(p: Float64Array, at: number): number {
   // A steep hat may be far above the density all the way to the mass, so it shortens a step only so much.
   if (hasOwnHat) reach = Math.min(reach, Math.max(2 / p[at + RATE], 0.75 * reach));
   const cut = start + Math.sign(step) * Math.max(reach, Math.abs(start) * 1e-14);
+  // The last whole number that doubles count to is not stepped over.
+  if (Math.abs(start) < LAST_WHOLE && Math.abs(cut) > LAST_WHOLE) return Math.sign(cut) * LAST_WHOLE;
   return p[at + CHART] !== 0 && Math.abs(cut) > FARTHEST_LOG ? Number.NaN : cut;
 }
 

@@ -1,7 +1,7 @@
 import { MillinerError } from "../errors.ts";
 import type { Random } from "../random/random.ts";
 import type { Method } from "./method.ts";
-import { AREA, BEND, DIRECTION, FLOOR, FLOOR_RATE, FRAME, ORIGIN, RATE, SPAN, TOP } from "./piece.ts";
+import { A, AREA, B, BEND, CHART, DIRECTION, FLOOR, FLOOR_RATE, FRAME, ORIGIN, RATE, SPAN, TOP } from "./piece.ts";
 import { area, distance, rise } from "./shape.ts";
 
 /** A draw is refused after this many rejections in a row. */
@@ -76,6 +76,10 @@ export class Drawer {
     this.t = t;
     this.frame = frame;
     counts.proposals++;
+    if (method.envelope.isOpen && frame === p[at + CHART] && (t <= p[at + A] || t >= p[at + B])) {
+      if (adapt) method.learn(at, t, Infinity, false);
+      return false;
+    }
     let accepted = p[at + FLOOR] < Infinity && isUnder(height, squeezeAt(p, at, t) - hat);
     if (!accepted) {
       const value = method.potential(frame, t);

@@ -18,6 +18,8 @@ export class Envelope {
   total = 0;
   /** How many pieces have no hat yet. Until there are none, the masses mean nothing. */
   unbounded = 0;
+  /** Set for a continuous density with jumps. Its value at the very end of a piece may hold nowhere else, so ends are never drawn. */
+  isOpen = false;
   private cumulative = new Float64Array(16);
   private guide = new Int32Array(33);
   private guideLength = 0;

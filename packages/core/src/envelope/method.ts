@@ -34,6 +34,8 @@ export function frameOf(method: Method, index: number): Frame {
 /** A method with numbers of its own. */
 export interface Instance {
   readonly method: Method;
+  /** The density of a formula, if it is the whole of what the method draws from. */
+  readonly density?: { checkResolved(chart: number, t: number): void };
   /** Takes a value for each parameter, and returns the constant that the method's potential leaves out. */
   load(values: Float64Array): number;
 }

@@ -175,6 +175,32 @@ function thirdArgument(name: string, remedy: string): MillinerError {
   return new MillinerError("INVALID_ARGUMENT", `${name} takes two operands. For more, write ${remedy}.`);
 }
 
+const isRoot = (node: Expr): boolean => node.op === "power" && node.args[1].value === 0.5;
+
+/** `u / c`, if the root is that of `u² + c²` for a number `c`. */
+function slopeUnder(root: Expr, u: Expr): { z: Expr; c: number } | undefined {
+  if (!isRoot(root) || root.args[0].op !== "add") return undefined;
+  const [p, q] = root.args[0].args;
+  const [squared, rest] = q.op === "constant" ? [p, q] : [q, p];
+  if (rest.op !== "constant" || !(rest.value > 0) || squared.op !== "power" || squared.args[1].value !== 2)
+    return undefined;
+  const c = Math.sqrt(rest.value);
+  return same(squared.args[0], u) || same(squared.args[0], neg(u)) ? { z: div(u, c), c } : undefined;
+}
+
+/** `a + b` in operations that keep their digits, if it is `u ± hypot(u, c)` or `1 + u / hypot(u, c)`. */
+export function withoutCancellation(a: Expr, b: Expr): Expr | undefined {
+  const isNegated = b.op === "neg";
+  const inner = isNegated ? b.args[0] : b;
+  if (isConstant(a, 1) && inner.op === "div") {
+    const found = slopeUnder(inner.args[1], inner.args[0]);
+    return found && mul(2, apply("sigmoid", mul(isNegated ? -2 : 2, apply("asinh", found.z))));
+  }
+  const found = slopeUnder(inner, a);
+  if (!found) return undefined;
+  return isNegated ? mul(-found.c, apply("hyperbola", neg(found.z))) : mul(found.c, apply("hyperbola", found.z));
+}
+
 /** `a + b` */
 export function add(a: Operand, b: Operand): Expr {
   // biome-ignore lint/complexity/noArguments: a rest parameter would let TypeScript accept the call.
@@ -182,6 +208,8 @@ export function add(a: Operand, b: Operand): Expr {
   let [long, short] = [toExpr(a), toExpr(b)];
   if (isConstant(long, 0)) return short;
   if (isConstant(short, 0)) return long;
+  const stable = withoutCancellation(long, short) ?? withoutCancellation(short, long);
+  if (stable) return stable;
   if (Math.max(long.depth, short.depth) > LONG_SUM) {
     if (short.depth > long.depth) [long, short] = [short, long];
     // Like the carries of a binary counter.
@@ -198,6 +226,9 @@ export function sub(a: Operand, b: Operand): Expr {
   const [left, right] = [toExpr(a), toExpr(b)];
   if (isConstant(right, 0)) return left;
   if (isConstant(left, 0)) return neg(right);
+  const mayCancel = isRoot(left) || isRoot(right) || isConstant(left, 1);
+  const stable = mayCancel && (withoutCancellation(left, neg(right)) ?? withoutCancellation(neg(right), left));
+  if (stable) return stable;
   return left.depth > LONG_SUM ? add(left, neg(right)) : apply("sub", left, right);
 }
 
@@ -250,6 +281,7 @@ export function exp(a: Operand): Expr {
 export function log(a: Operand): Expr {
   const z = toExpr(a);
   if (z.op === "exp") return z.args[0];
+  if (z.op === "hyperbola") return apply("asinh", z.args[0]);
   if (z.op === "sigmoid") return softplus(z.args[0].neg()).neg();
   return z.op === "normalCdf" ? logNormalCdf(z.args[0]) : apply("log", z);
 }

@@ -20,6 +20,7 @@ import {
   sub,
   symbol,
   toExpr,
+  withoutCancellation,
 } from "./expr.ts";
 
 export { add, div, exp, log, logNormalCdf, mul, neg, pow, softplus, square, sub };
@@ -40,6 +41,8 @@ export function abs(a: Operand): Expr {
 export function log1p(a: Operand): Expr {
   const z = toExpr(a);
   if (z.op === "exp") return softplus(z.args[0]);
+  const stable = withoutCancellation(constant(1), z);
+  if (stable) return log(stable);
   const inner = z.op === "neg" ? z.args[0] : undefined;
   // These two are symmetric: 1 - F(z) = F(-z).
   if (inner?.op === "sigmoid" || inner?.op === "normalCdf") return log(apply(inner.op, inner.args[0].neg()));
@@ -59,6 +62,11 @@ export function sigmoid(a: Operand): Expr {
 /** The hyperbolic tangent. */
 export function tanh(a: Operand): Expr {
   return apply("tanh", toExpr(a));
+}
+
+/** The inverse hyperbolic sine. */
+export function asinh(a: Operand): Expr {
+  return apply("asinh", toExpr(a));
 }
 
 /** The sine of an angle in radians. */
@@ -205,3 +213,6 @@ export const stirlingRest = (z: Expr): Expr => apply("stirlingRest", z);
 export const digamma = (z: Expr): Expr => apply("digamma", z);
 export const trigamma = (z: Expr): Expr => apply("trigamma", z);
 export const logMills = (z: Expr): Expr => apply("logMills", z);
+export const log1pRest = (z: Expr): Expr => apply("log1pRest", z);
+export const deviance = (z: Expr): Expr => apply("deviance", z);
+export const negLogBeta = (z: Expr, k: Operand): Expr => apply("negLogBeta", z, toExpr(k));

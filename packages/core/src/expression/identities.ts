@@ -1,5 +1,7 @@
 // What each operation does with formulas: its derivatives, and the formulas that equal or enclose it.
+
 import type { Expr, Operand } from "./expr.ts";
+import { apply } from "./expr.ts";
 import * as f from "./functions.ts";
 import type { OperationName } from "./operations.ts";
 import * as special from "./special.ts";
@@ -106,6 +108,26 @@ const IDENTITIES: Record<OperationName, Identities> = {
       return [f.select(z, 60, z.sub(f.exp(self.neg())), series.div(z))];
     },
     brackets: (z) => [[f.log1p(f.abs(z)).neg(), f.square(f.min(z, 0)).mul(0.5).add(1)]],
+  },
+  asinh: {
+    partials: (_, z) => [f.div(1, f.hypot(z, 1))],
+    brackets: (z) => {
+      const size = f.log(apply("add", f.abs(z), f.hypot(z, 1)));
+      return [exactly(f.select(z, 0, size.neg(), size))];
+    },
+  },
+  hyperbola: {
+    partials: (self, z) => [self.div(f.hypot(z, 1))],
+    brackets: (z) => {
+      const size = apply("add", f.abs(z), f.hypot(z, 1));
+      return [exactly(f.select(z, 0, size.pow(-1), size))];
+    },
+  },
+  log1pRest: { partials: (_, z) => [z.div(f.max(z.add(1), 0))] },
+  deviance: { partials: (_, z) => [f.log1p(f.max(z, -1))] },
+  negLogBeta: {
+    partials: (_, z, k) => [f.digamma(z.add(k)).sub(f.digamma(z)), f.digamma(z.add(k)).sub(f.digamma(k))],
+    expand: (z, k) => f.logGammaRatio(z, k).sub(f.logGamma(k)),
   },
 };
 

@@ -25,8 +25,44 @@ export function atomForm(atom: Expr): Linear {
   return { scale: constant(1), offset: constant(0), summands: [{ weight: constant(1), atom }] };
 }
 
+/** Whether two constants may be multiplied ahead of time. It holds for those that are 0 or not finite, which lose nothing. */
+export function isSafeProduct(a: number, b: number): boolean {
+  const size = Math.abs(a * b);
+  return (
+    (size > 1e-305 && size < 1e305) || a === 0 || b === 0 || a - a !== b - b || Math.abs(a) === 1 || Math.abs(b) === 1
+  );
+}
+
+/** A power or a product of weights may leave its atom only within this factor of 1, so that the atom keeps its range. */
+const MODEST = 1e40;
+
+/** The highest power to which a formula raises a symbol of unknown size. */
+function degreeOf(node: Expr): number {
+  const [a, b] = node.args;
+  if (node.op === "power") return Math.abs(b.value) * degreeOf(a);
+  if (node.op === "mul" || node.op === "div") return Math.max(degreeOf(a), degreeOf(b));
+  return node.op === "neg" ? degreeOf(a) : Number(node.op !== "constant");
+}
+
+/** Whether a weight may be raised to a power apart from its atom. Squares of unknowns may, for Gaussians' sake. */
+export function isModest(weight: Expr, k: number): boolean {
+  const sizes = [weight.low, weight.high].map((end) => Math.abs(end) ** k);
+  const isInRange = sizes.every((size) => size < MODEST && size > 1 / MODEST);
+  if (weight.op === "constant") return isInRange || !Number.isFinite(weight.value);
+  const [factor, rest] = weight.op === "mul" && weight.args[0].op === "constant" ? weight.args : [constant(1), weight];
+  return (isInRange && weight.low * weight.high > 0) || (isModest(factor, k) && Math.abs(k) * degreeOf(rest) <= 2);
+}
+
 export function scaled(form: Linear, factor: Expr): Linear {
-  return isConstant(factor, 0) ? fixedForm(factor) : { ...form, scale: mul(form.scale, factor) };
+  if (isConstant(factor, 0)) return fixedForm(factor);
+  const scale = mul(form.scale, factor);
+  const parts = [form.offset, ...form.summands.map(({ weight }) => weight)];
+  const isSafe =
+    isSafeProduct(form.scale.value, factor.value) && parts.every(({ value }) => isSafeProduct(scale.value, value));
+  if (isSafe || form.scale.op !== "constant" || factor.op !== "constant") return { ...form, scale };
+  return form.summands.length === 0
+    ? fixedForm(mul(factor, formula(form)))
+    : { ...atomForm(formula(form)), scale: factor };
 }
 
 /** The same formula with a scale of 1. */

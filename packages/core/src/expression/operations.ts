@@ -88,7 +88,12 @@ export type OperationName =
   | "trigamma"
   | "normalCdf"
   | "logNormalCdf"
-  | "logMills";
+  | "logMills"
+  | "asinh"
+  | "hyperbola"
+  | "log1pRest"
+  | "deviance"
+  | "negLogBeta";
 
 /** The operations that have no `facts`. Each analysis has a rule of its own for these. */
 export type Combinator = "add" | "sub" | "mul" | "div" | "neg" | "min" | "max" | "select" | "logAddExp" | "wall";
@@ -155,6 +160,12 @@ export const OPERATIONS: Record<Combinator, Operation> &
   normalCdf: { value: special.normalCdf, facts: sShaped },
   logNormalCdf: { value: special.logNormalCdf, facts: always({ trend: "rising", curvature: "concave" }) },
   logMills: { value: special.logMills, facts: always({ trend: "falling", curvature: "convex" }) },
+  asinh: { value: (z) => Math.asinh(z), code: ([z]) => `Math.asinh(${z})`, facts: sShaped },
+  hyperbola: { value: special.hyperbola, facts: always({ trend: "rising", curvature: "convex", steepest: 2 }) },
+  // These two are infinite below -1, which keeps them convex where rounding steps over that edge.
+  log1pRest: { value: special.log1pRest, facts: always({ trend: "valley", curvature: "convex", turn: 0 }) },
+  deviance: { value: special.deviance, facts: always({ trend: "valley", curvature: "convex", turn: 0 }) },
+  negLogBeta: { value: special.negLogBeta, facts: always({ trend: "rising", curvature: "concave", from: 0 }) },
 };
 
 /** The facts about a node's function, or nothing if the node is a leaf or a combinator. */

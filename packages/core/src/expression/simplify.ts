@@ -21,6 +21,7 @@ import {
   distributed,
   fixedForm,
   formula,
+  isModest,
   type Linear,
   monomialOf,
   type Summand,
@@ -36,6 +37,12 @@ const isEven = (k: number): boolean => k % 2 === 0;
 const unscaled = (form: Linear): Expr => formula({ ...form, scale: constant(1) });
 const baseAndExponent = (atom: Expr): [Expr, number] =>
   atom.op === "power" ? [atom.args[0], atom.args[1].value] : [atom, 1];
+
+/** A whole number may make it equal to what it is compared with, and a product with a reciprocal would miss that. */
+export function isQuotient(node: Expr): boolean {
+  if (node.op === "div") return node.args[1].args.length === 0 && node.depth <= 3;
+  return ["add", "sub", "neg"].includes(node.op) && node.depth <= 4 && node.args.some(isQuotient);
+}
 
 /**
  * Rewrites formulas as linear forms over what varies. It applies the laws of logs and powers where they keep the
@@ -67,6 +74,7 @@ export class Simplifier {
       case "mul":
         return this.product(this.form(a), this.form(b));
       case "div":
+        if (b.op === "constant" && Math.abs(b.value) < 1e-305) return atomForm(div(this.simplify(a), b));
         return this.product(this.form(a), this.varies(b) ? this.power(this.form(b), -1) : fixedForm(div(1, b)));
       case "power":
         return this.power(this.form(a), b.value);
@@ -87,7 +95,7 @@ export class Simplifier {
         return this.atom(
           withArgs(
             node,
-            node.args.map((arg) => this.simplify(arg)),
+            node.args.map((arg, i) => (node.op === "select" && i < 2 && isQuotient(arg) ? arg : this.simplify(arg))),
           ),
         );
       }
@@ -156,6 +164,8 @@ export class Simplifier {
     if (left.summands.length === 0) return scaled(right, formula(left));
     if (right.summands.length === 0) return scaled(left, formula(right));
     const [p, q] = [left, right].map((form) => monomialOf(form) ?? { weight: form.scale, atom: unscaled(form) });
+    const areModest = [p, q].every(({ weight }) => weight.op !== "constant" || isModest(weight, 1));
+    if (!areModest) return atomForm(mul(formula(left), formula(right)));
     return scaled(this.atomProduct(p.atom, q.atom), mul(p.weight, q.weight));
   }
 
@@ -174,7 +184,9 @@ export class Simplifier {
     const monomial = monomialOf(base);
     const { weight, atom } = monomial ?? { weight: base.scale, atom: unscaled(base) };
     if (!Number.isInteger(k) && weight.low < 0 && atom.low < 0) return atomForm(pow(formula(base), k));
-    return scaled(this.atomPower(atom, k), pow(weight, k));
+    if (isModest(weight, k)) return scaled(this.atomPower(atom, k), pow(weight, k));
+    if (atom.op === "exp" && weight.low >= 0) return this.form(exp(atom.args[0].add(log(weight)).mul(k)));
+    return this.atomPower(formula(base), k);
   }
 
   private atomPower(atom: Expr, k: number): Linear {

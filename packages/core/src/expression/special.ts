@@ -67,3 +67,30 @@ export function logMills(z: number): number {
 export function normalQuantile(p: number): number {
   return -Math.SQRT2 * erfcinv(2 * p);
 }
+
+/** z + √(z² + 1), which as written cancels for negative z. */
+export function hyperbola(z: number): number {
+  const size = Math.abs(z) + Math.hypot(z, 1);
+  return z < 0 ? 1 / size : size;
+}
+
+/** d - log(1 + d). Near 0 it is the series of log(1 + d) = 2 atanh(d / (2 + d)), less its first term. */
+export function log1pRest(d: number): number {
+  if (d <= -1 || d === Infinity) return Infinity;
+  if (!(Math.abs(d) < 0.05)) return d - Math.log1p(d);
+  const v = d / (2 + d);
+  const w = v * v;
+  return v * (d - 2 * w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w / 11)))));
+}
+
+/** (1 + d) log(1 + d) - d: half the deviance of a Poisson count that is 1 + d times its mean, over that mean. */
+export function deviance(d: number): number {
+  if (d <= -1 || d === Infinity) return d === -1 ? 1 : Infinity;
+  return Math.abs(d) < 0.5 ? d * Math.log1p(d) - log1pRest(d) : (1 + d) * (Math.log1p(d) - 1) + 1;
+}
+
+/** -log B(z, k), which stays small where one argument is huge. */
+export function negLogBeta(z: number, k: number): number {
+  if (z === 0) return -Infinity;
+  return z > k ? logGammaRatio(z, k) - logGamma(k) : logGammaRatio(k, z) - logGamma(z);
+}

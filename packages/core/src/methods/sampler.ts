@@ -1,3 +1,4 @@
+import { LARGE_POTENTIAL } from "../density/density.ts";
 import { BulkSampler } from "../envelope/bulk.ts";
 import { type Counts, Drawer } from "../envelope/drawer.ts";
 import { logMassBounds } from "../envelope/integral.ts";
@@ -108,6 +109,7 @@ class AdaptiveSampler implements Sampler {
     this.current = this.instantiate(this.drawer.counts);
     this.current.offset = checkOffset(this.current.instance.load(this.current.values));
     this.current.method.start();
+    this.source.checkResolved(this.current.instance);
   }
 
   get stats(): SamplerStats {
@@ -147,6 +149,10 @@ class AdaptiveSampler implements Sampler {
       spare.tracker.restart(current.tracker, this.drawer);
       if (this.verify) verifyAnew(spare);
     } else spare.method.start();
+    if (!(Math.abs(spare.tracker?.depth ?? spare.method.envelope.reference) < LARGE_POTENTIAL)) {
+      spare.tracker?.show();
+      this.source.checkResolved(spare.instance);
+    }
     this.current = spare;
     this.spare = current;
     this.measured = undefined;

@@ -1,9 +1,12 @@
 // Chooses the method for a target, and ties it to the target's numbers.
 
+import { toChart } from "../adapt/coordinate.ts";
 import type { Density, Domain } from "../density/density.ts";
 import { prepare } from "../density/prepared.ts";
 import type { Counts } from "../envelope/drawer.ts";
+import { pointOf } from "../envelope/drawer.ts";
 import type { Instance, Method } from "../envelope/method.ts";
+import { CHART, FRAME, GAP, WEIGHT } from "../envelope/piece.ts";
 import { MillinerError, show } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import type { Definition, PlainDensity, Target } from "../targets/target.ts";
@@ -24,6 +27,8 @@ export interface Source {
   readonly bulkAfter: number;
   /** Refuses values of the parameters that the target cannot take. */
   check(values: Float64Array): void;
+  /** Refuses a density that is lost in rounding, once an instance has its hat. */
+  checkResolved(instance: Instance): void;
   /** An instance to draw from. It adds the evaluations that build its hat to `counts`. */
   instantiate(counts: Counts): Instance;
   /** An instance to measure the density with. It obeys no cap, and its chart 0 is `x` itself. */
@@ -62,6 +67,19 @@ function formulaMethod(name: MethodName, density: Density, counts: Counts, optio
   );
 }
 
+function checkResolved({ method, density }: Instance): void {
+  const { envelope, charts } = method;
+  const p = envelope.pieces;
+  envelope.weighSqueeze();
+  // The piece that is sure to hold the most mass, if any is.
+  let at = envelope.select(0.5);
+  for (let other = 0; other < envelope.end; other += envelope.stride)
+    if (p[other + WEIGHT] - p[other + GAP] > p[at + WEIGHT] - p[at + GAP]) at = other;
+  const chart = p[at + CHART];
+  const t = pointOf(p, at, 0.5, envelope.discrete);
+  density?.checkResolved(chart, p[at + FRAME] === chart ? t : toChart(charts[chart], method.toX(p[at + FRAME], t)));
+}
+
 function formulaSource(target: Target, name: MethodName, options: SamplerOptions): Source {
   const prepared = prepare(target);
   const { x, parameters, check } = prepared;
@@ -69,19 +87,29 @@ function formulaSource(target: Target, name: MethodName, options: SamplerOptions
   if (discrete && name !== "gars") throw unsuitable(name, "it is discrete", 'Use "gars" or "auto"');
   const instance = (method: MethodName, counts: Counts): Instance => {
     const { density, load } = prepared.instantiate();
-    return { method: formulaMethod(method, density, counts, options), load };
+    return { method: formulaMethod(method, density, counts, options), load, density };
   };
   const inspector = (): Instance => instance("gars", noCounts());
   const factor = (): Instance => {
     // A density that is improper or NaN is refused as such, and not for want of a factor.
-    const { method, load } = inspector();
+    const { method, load, density } = inspector();
     checkOffset(load(Float64Array.from(parameters, (leaf) => leaf.value)));
     method.start();
+    checkResolved({ method, load, density });
     return factorOf(target, options.factor)();
   };
   const instantiate = name === "factor" ? factor : (counts: Counts): Instance => instance(name, counts);
   const domain = { low: x.low, high: x.high, discrete };
-  return { name, domain, parameters, bulkAfter: bulkAfter(name, options), check, instantiate, inspector };
+  return {
+    name,
+    domain,
+    parameters,
+    bulkAfter: bulkAfter(name, options),
+    check,
+    checkResolved,
+    instantiate,
+    inspector,
+  };
 }
 
 function plainSource(
@@ -110,6 +138,7 @@ function plainSource(
     parameters: [],
     bulkAfter: bulkAfter(name, options),
     check: () => {},
+    checkResolved: () => {},
     instantiate: (counts) => instance(counts, options),
     inspector: () => instance(noCounts(), { c: options.c }),
   };

@@ -16,7 +16,12 @@ export class Random {
   readonly source: (() => number) | undefined;
 
   constructor(seed: number | string, stream: string, source?: () => number) {
-    const seeder = seedrandom(JSON.stringify([String(seed), stream]));
+    // seedrandom keeps eight bits of each character, so wider ones are spelt out.
+    const key = JSON.stringify([String(seed), stream]).replace(
+      /[\u0100-\uffff]/g,
+      (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+    const seeder = seedrandom(key);
     for (let i = 0; i < 4; i++) this.state[i] = seeder.int32();
     this.source = source;
   }

@@ -6,6 +6,7 @@ import { checkDepth } from "../density/direct.ts";
 import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import { constant, symbol } from "../expression/expr.ts";
+import { isSafeProduct } from "../expression/linear.ts";
 import { checkHistory, historyOf, SHALLOW } from "./history.ts";
 import { LEAF_STRIDE, SCRATCH_FIELD, setLeaf } from "./leaf.ts";
 import { assemble, Dissection, rangeClassOf, symbolOfClass } from "./template.ts";
@@ -136,8 +137,10 @@ export class TermCollector {
         visit(a, weight, factor);
         visit(b, op === "add" ? weight : -weight, factor);
       } else if (op === "neg") visit(a, -weight, factor);
-      else if (op === "mul" && a.op === "constant") visit(b, weight * a.value, factor);
-      else if (op === "div" && b.op === "constant") visit(a, weight / b.value, factor);
+      else if (op === "mul" && a.op === "constant" && isSafeProduct(weight, a.value))
+        visit(b, weight * a.value, factor);
+      else if (op === "div" && b.op === "constant" && isSafeProduct(weight, 1 / b.value))
+        visit(a, weight / b.value, factor);
       else if (op === "div" && isLarge && b.size < a.size) visit(a, weight, times(constant(1).div(b)));
       else if (op === "mul" && isLarge) visit(a.size > b.size ? a : b, weight, times(a.size > b.size ? b : a));
       else this.addSummand(times(node), weight, tag);

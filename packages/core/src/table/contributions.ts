@@ -5,7 +5,7 @@ import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
 import type { Linear } from "../expression/linear.ts";
-import { distributed, type Summand } from "../expression/linear.ts";
+import { distributed, isModest, type Summand } from "../expression/linear.ts";
 import { withSharedLogGamma } from "../expression/log-gammas.ts";
 import { ExprMap } from "../expression/map.ts";
 import { Simplifier } from "../expression/simplify.ts";
@@ -129,7 +129,7 @@ export class Splitter {
     // Merging squares drops a constant, so it is not done where constants matter.
     const isSquare = atom.op === "power" && isConstant(atom.args[1], 2) && weight.low >= 0 && !this.options.keepsOffset;
     const inner = isSquare ? distributed(simplifier.form(atom.args[0])) : undefined;
-    const [only] = inner?.summands.length === 1 ? inner.summands : [];
+    const [only] = inner?.summands.length === 1 && isModest(inner.summands[0].weight, 2) ? inner.summands : [];
     const weights = (
       inner && only ? [weight.mul(only.weight.pow(2)), weight.mul(only.weight).mul(inner.offset)] : [weight]
     ).map(inCase);

@@ -4,6 +4,7 @@ import type { Coordinate } from "../adapt/coordinate.ts";
 import { besideEnd } from "../adapt/coordinate.ts";
 import type { Expr } from "../expression/expr.ts";
 import { softplus } from "../expression/special.ts";
+import { fromLog, type Wide, widened } from "../expression/wide.ts";
 import { rangeClassOf } from "./template.ts";
 
 export const LEAF_STRIDE = 8;
@@ -42,6 +43,20 @@ export class LeafStorage {
 
   read(values: Float64Array): number {
     return values[this.address];
+  }
+
+  /** Whether the value has lost digits that its logs still have. */
+  isAtEdge(values: Float64Array): boolean {
+    const x = values[this.address];
+    return this.low >= 0 && ((x > 0 && x < 1e-290) || x > 1e290 || (this.isUnit && x > 1 - 1e-9 && x < 1));
+  }
+
+  readWide(values: Float64Array): Wide {
+    const { address } = this;
+    const x = values[address];
+    if (!this.isAtEdge(values)) return widened(x);
+    if (this.isUnit && x > 0.5) return { ...widened(x), logComplement: values[address + LOG_COMPLEMENT_FIELD] };
+    return fromLog(values[address + LOG_FIELD]);
   }
 
   /** The logs of `x` and of `1 - x` may be given, where they are known more precisely. */

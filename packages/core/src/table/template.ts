@@ -1,10 +1,13 @@
 // Terms that differ only in their numbers and leaves have the same shape, and share one template.
+
 import { checkNodes } from "../density/direct.ts";
 import { MillinerError } from "../errors.ts";
 import { apply, constant, type Expr, symbol } from "../expression/expr.ts";
 import { FOLDING } from "../expression/folding.ts";
 import { sum } from "../expression/functions.ts";
+import { isSafeProduct } from "../expression/linear.ts";
 import { factsOf, type OperationName } from "../expression/operations.ts";
+import { isQuotient } from "../expression/simplify.ts";
 
 const RANGES = { u: [0, 1], p: [0, Infinity], n: [-Infinity, 0], r: [-Infinity, Infinity] } as const;
 /** The little that a template knows of a leaf's range: the unit interval, positive, negative, or real. */
@@ -47,7 +50,7 @@ export class Dissection {
     this.combination(term, weight);
   }
 
-  private combination(root: Expr, weight: number, nearPole = false): void {
+  private combination(root: Expr, weight: number, nearPole = false, isCompared = false): void {
     const coefficients: number[] = [];
     let offset = 0;
     const visit = (node: Expr, factor: number): void => {
@@ -56,8 +59,9 @@ export class Dissection {
       const isSum = op === "add" || op === "sub";
       if (op === "constant") offset += factor * node.value;
       else if (op === "neg") visit(a, -factor);
-      else if (op === "mul" && a.op === "constant") visit(b, factor * a.value);
-      else if (op === "div" && b.op === "constant") visit(a, factor / b.value);
+      else if (op === "mul" && a.op === "constant" && isSafeProduct(factor, a.value)) visit(b, factor * a.value);
+      else if (op === "div" && b.op === "constant" && !isCompared && isSafeProduct(factor, 1 / b.value))
+        visit(a, factor / b.value);
       // A scale stays outside a sum, where it cannot spoil a cancellation. A sum met before is not opened again.
       else if (isSum && Math.abs(factor) === 1 && (node === root || !this.sums.has(node))) {
         if (node.size > 8) this.sums.add(node);
@@ -100,7 +104,8 @@ export class Dissection {
       this.tokens.push(`^${node.args[1].value}`);
     } else {
       const hasPole = node.op === "div" || node.op === "power" || factsOf(node)?.from !== undefined;
-      for (const arg of node.args) this.combination(arg, 1, hasPole);
+      for (const [i, arg] of node.args.entries())
+        this.combination(arg, 1, hasPole, node.op === "select" && i < 2 && isQuotient(arg));
       this.tokens.push(`${node.args.length}${node.op}`);
     }
     this.atoms.set(node, this.atoms.size);

@@ -1,9 +1,19 @@
 import { constant, type Expr, type Operand } from "../expression/expr.ts";
-import { abs, log, log1p, logGamma, logGammaRatio, softplus, square, sub } from "../expression/functions.ts";
+import {
+  abs,
+  log,
+  log1p,
+  logGamma,
+  logGammaRatio,
+  softplus,
+  square,
+  stirlingRest,
+  sub,
+} from "../expression/functions.ts";
 import { LOG_ROOT_TWO_PI } from "../expression/special.ts";
 import { gammaVariate, logGammaVariate, standardExponential, standardNormal } from "../random/variates.ts";
 import { Arguments } from "./arguments.ts";
-import { distribution } from "./family.ts";
+import { distribution, gammaRise, hugeTrialTerms, isHuge } from "./family.ts";
 import { Target } from "./target.ts";
 
 const LOG_PI = Math.log(Math.PI);
@@ -128,7 +138,10 @@ export function gamma(shape: Operand, rate: Operand): Target {
   const r = args.take("rate", rate, "positive");
   return distribution(args, {
     support: POSITIVE,
-    terms: (x) => [r.mul(x), sub(1, k).mul(log(x)), k.mul(log(r)).neg(), logGamma(k)],
+    terms: (x) =>
+      isHuge(k)
+        ? [gammaRise(k, r.mul(x).sub(k), k), log(x), stirlingRest(k).sub(log(k))]
+        : [r.mul(x), sub(1, k).mul(log(x)), k.mul(log(r)).neg(), logGamma(k)],
     // A small shape is scaled on the log scale, so that the draw underflows only if the result does.
     draw: (random, values, at) =>
       values[at] < 1
@@ -144,7 +157,10 @@ export function inverseGamma(shape: Operand, scale: Operand): Target {
   const s = args.take("scale", scale, "positive");
   return distribution(args, {
     support: POSITIVE,
-    terms: (x) => [s.div(x), k.add(1).mul(log(x)), k.mul(log(s)).neg(), logGamma(k)],
+    terms: (x) =>
+      isHuge(k)
+        ? [gammaRise(k, s.div(x).sub(k), k), log(x), stirlingRest(k).sub(log(k))]
+        : [s.div(x), k.add(1).mul(log(x)), k.mul(log(s)).neg(), logGamma(k)],
     draw: (random, values, at) => Math.exp(Math.log(values[at + 1]) - logGammaVariate(random, values[at])),
   });
 }
@@ -158,12 +174,10 @@ export function beta(a: Operand, b: Operand): Target {
   const [large, small]: Expr[] = p.high >= q.high ? [p, q] : [q, p];
   return distribution(args, {
     support: [0, 1],
-    terms: (x) => [
-      sub(1, p).mul(log(x)),
-      sub(1, q).mul(log1p(x.neg())),
-      logGamma(small),
-      logGammaRatio(large, small).neg(),
-    ],
+    terms: (x) =>
+      isHuge(p) && isHuge(q)
+        ? [...hugeTrialTerms(p, q, x), log(x), log1p(x.neg()), log(p.add(q).div(p).div(q))]
+        : [sub(1, p).mul(log(x)), sub(1, q).mul(log1p(x.neg())), logGamma(small), logGammaRatio(large, small).neg()],
     draw: (random, values, at) => {
       const logOdds = logGammaVariate(random, values[at]) - logGammaVariate(random, values[at + 1]);
       const odds = Math.exp(-Math.abs(logOdds));

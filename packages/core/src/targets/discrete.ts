@@ -2,7 +2,7 @@ import type { Expr, Operand } from "../expression/expr.ts";
 import * as f from "../expression/functions.ts";
 import { binomialVariate, categoricalVariate, logGammaVariate, poissonVariate } from "../random/variates.ts";
 import { Arguments } from "./arguments.ts";
-import { distribution } from "./family.ts";
+import { distribution, gammaRise, hugeTrialTerms, isHuge } from "./family.ts";
 import type { Target } from "./target.ts";
 
 /** `-count * logarithm`, where 0 log 0 is 0. The guard tests only the count, so the term is smooth in the rest. */
@@ -15,6 +15,12 @@ function surprise(count: Expr, logarithm: Expr): Expr {
 
 const logFactorial = (y: Expr): Expr => f.logGamma(y.add(1));
 
+/** The terms of a Poisson count whose mean is a huge number. */
+const hugeCountTerms = (y: Expr, mean: Expr): Expr[] => [
+  mean.mul(f.deviance(y.sub(mean).div(mean))),
+  f.stirlingRest(y),
+];
+
 /** The Poisson distribution on 0, 1, 2, ..., with mean `rate`. */
 export function poisson(rate: Operand): Target {
   const args = new Arguments("poisson");
@@ -22,7 +28,10 @@ export function poisson(rate: Operand): Target {
   return distribution(args, {
     support: [0, Infinity],
     discrete: true,
-    terms: (y) => [r, surprise(y, f.log(r)), logFactorial(y)],
+    terms: (y) => {
+      if (isHuge(r)) return hugeCountTerms(y, r);
+      return isHuge(y) ? [gammaRise(y, r.sub(y), y), f.stirlingRest(y)] : [r, surprise(y, f.log(r)), logFactorial(y)];
+    },
     draw: (random, values, at) => poissonVariate(random, values[at]),
   });
 }
@@ -52,12 +61,27 @@ export function binomial(n: Operand, p: Operand): Target {
   return distribution(args, {
     support: [0, trials],
     discrete: true,
-    terms: (y) => [
-      surprise(y, f.log(chance)),
-      surprise(trials.sub(y), f.log1p(chance.neg())),
-      logFactorial(y),
-      f.logGammaRatio(trials.sub(y).add(1), y).neg(),
-    ],
+    terms: (y) => {
+      const rest = trials.sub(y);
+      if (isHuge(y) && isHuge(rest)) return hugeTrialTerms(y, rest, chance);
+      // Successes and failures are two Poisson counts, given their total.
+      if (isHuge(trials) && chance.op === "constant" && chance.value > 0 && chance.value < 1) {
+        const mean = trials.mul(chance);
+        const failures = trials.sub(mean);
+        return [
+          ...hugeCountTerms(y, mean),
+          failures.mul(f.deviance(mean.sub(y).div(failures))),
+          f.stirlingRest(rest),
+          f.stirlingRest(trials).neg(),
+        ];
+      }
+      return [
+        surprise(y, f.log(chance)),
+        surprise(rest, f.log1p(chance.neg())),
+        logFactorial(y),
+        f.logGammaRatio(rest.add(1), y).neg(),
+      ];
+    },
     draw: (random, values, at) => binomialVariate(random, values[at], values[at + 1]),
   });
 }
@@ -72,10 +96,10 @@ export function negativeBinomial(mean: Operand, size: Operand): Target {
     discrete: true,
     terms: (y) => [
       r.mul(f.log1p(m.div(r))),
-      surprise(y, f.log(m)),
-      y.mul(f.log(r.add(m))),
-      f.logGammaRatio(r, y).neg(),
-      logFactorial(y),
+      ...(isHuge(m) || isHuge(y) ? [y.mul(f.log1p(r.div(m)))] : [surprise(y, f.log(m)), y.mul(f.log(r.add(m)))]),
+      ...(isHuge(r)
+        ? [f.negLogBeta(y.add(1), r.sub(1)).neg(), f.log(r.sub(1))]
+        : [f.logGammaRatio(r, y).neg(), logFactorial(y)]),
     ],
     draw: (random, values, at) => {
       const logRate = logGammaVariate(random, values[at + 1]) + Math.log(values[at]) - Math.log(values[at + 1]);

@@ -1,4 +1,5 @@
 import { type Expr, type Operand, toExpr } from "../expression/expr.ts";
+import { log1pRest, stirlingRest } from "../expression/functions.ts";
 import type { Arguments } from "./arguments.ts";
 import { type Law, Target } from "./target.ts";
 
@@ -24,4 +25,20 @@ export function distribution(args: Arguments, family: Family): Target {
     describe: (x) => ({ terms: family.terms(x).map(toExpr), requirements: args.requirements }),
     law: { args: args.values, draw: family.draw },
   });
+}
+
+/** Past this size, a count or a shape that is a number gets terms in which its large parts have cancelled by hand. */
+const HUGE_ARGUMENT = 1e9;
+
+export const isHuge = (z: Expr): boolean => z.op === "constant" && z.value > HUGE_ARGUMENT;
+
+/** `k (z / centre - 1 - log(z / centre))`, from the difference of `z` and the centre. */
+export const gammaRise = (k: Expr, difference: Expr, centre: Expr): Expr => k.mul(log1pRest(difference.div(centre)));
+
+/** The negative log of the binomial probability of so many successes and failures, which are both huge. */
+export function hugeTrialTerms(successes: Expr, failures: Expr, chance: Expr): Expr[] {
+  const trials = successes.add(failures);
+  const excess = chance.sub(successes.div(trials)).mul(trials);
+  const rest = stirlingRest(successes).add(stirlingRest(failures)).sub(stirlingRest(trials));
+  return [gammaRise(successes, excess, successes), gammaRise(failures, excess.neg(), failures), rest];
 }

@@ -63,6 +63,10 @@ function lawOf(whole: Definition, low: Expr, high: Expr): Law {
   return whole.name === "normal" ? { args, draw: drawNormal } : { args };
 }
 
+/** Whether a normal is cut so far from its mean that its square would lose the digits that matter. */
+const isFar = ([mean, sd]: readonly Expr[], low: Expr, high: Expr): boolean =>
+  Math.max(low.value - mean.value, mean.value - high.value) > 1000 * sd.value;
+
 /** A function that gives the summands of the log normaliser. A numerical one is computed once, when first needed. */
 function normaliserOf(whole: Definition, low: Expr, high: Expr): () => Expr[] {
   const closedForm = logProbability(whole, low, high);
@@ -127,7 +131,7 @@ export function truncate(distribution: Target, low: Operand, high: Operand): Tar
       whole.name === "normal" &&
       !same(a, args[0]) &&
       !same(b, args[0]) &&
-      [...args, a, b].some(({ op }) => op !== "constant");
+      ([...args, a, b].some(({ op }) => op !== "constant") || isFar(args, a, b));
     return {
       terms: isAdrift ? truncatedNormalTerms(x, args, a, b) : terms.concat(normaliser()),
       requirements: requirements.concat(limitRequirements),

@@ -43,7 +43,7 @@ export interface StateSpaceDefinition<Initial, Observed, Valued extends string, 
   ) => Observed;
 }
 
-/** @internal A definition with its names erased. */
+/** A definition with its names erased. */
 export interface LooseDefinition {
   readonly params?: Readonly<Record<string, number>>;
   readonly priors?: Readonly<Record<string, Target>>;

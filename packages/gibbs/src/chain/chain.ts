@@ -10,6 +10,9 @@ import { start } from "./start.ts";
 
 import { Sweeper } from "./sweeper.ts";
 
+/** A collapsed scale stays so for long, and need not be looked for in every draw. */
+const DRAWS_PER_CHECK = 32;
+
 /** One Gibbs chain. */
 export class GibbsChain implements Chain {
   private readonly model: CompiledModel;
@@ -73,6 +76,7 @@ export class GibbsChain implements Chain {
   record(draws: Float64Array, row: number): void {
     const { outputs, columns } = this;
     const { values, random } = this.sweeper;
+    if ((row / columns.length) % DRAWS_PER_CHECK === 0) this.model.collapses.check(values);
     this.model.recorder.record(values, random, outputs ?? draws, outputs ? 0 : row);
     for (let i = 0; outputs && i < columns.length; i++) draws[row + i] = outputs[columns[i]];
   }

@@ -1,7 +1,7 @@
-import type { Expr, Pulse } from "@milliner/core";
+import type { Pulse } from "@milliner/core";
 import { jointOf } from "../model/joint.ts";
 import type { ModelBuilder } from "../model/model.ts";
-import { addresser, Recorder } from "../model/recorder.ts";
+import { Recorder } from "../model/recorder.ts";
 import type { GibbsMethod } from "../updates/analysis.ts";
 import { ModelAnalysis } from "../updates/analysis.ts";
 import type { UpdateRule } from "../updates/kernel.ts";
@@ -12,12 +12,10 @@ import { chooseUpdates } from "../updates/rules.ts";
 export class CompiledModel extends ModelAnalysis {
   readonly updates: readonly ChosenUpdate[];
   readonly recorder: Recorder;
-  readonly addressOf: (leaf: Expr) => number | undefined;
 
   constructor(build: (m: ModelBuilder) => unknown, method: GibbsMethod, pulse: Pulse, rules?: readonly UpdateRule[]) {
     super(jointOf(build, method === "auto", pulse), method, pulse);
-    this.recorder = new Recorder(this.joint);
-    this.addressOf = addresser(this.joint.table);
+    this.recorder = new Recorder(this.joint, this.storageOf);
     this.updates = chooseUpdates(this, rules);
   }
 

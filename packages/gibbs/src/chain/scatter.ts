@@ -86,7 +86,7 @@ export function scatter(
     random.state.set(state);
     const scaled = { ...dispersal, side: dispersal.side * share };
     // A prior reads only the parameters before it, so what the evaluator remembers stays true.
-    const evaluate = evaluator((leaf) => values[model.addressOf(leaf) ?? -1] ?? leaf.value);
+    const evaluate = evaluator((leaf) => model.storageOf(leaf)?.read(values) ?? leaf.value);
     for (const [i, parameter] of model.joint.parameters.entries()) {
       if (i % 256 === 0) model.pulse();
       const value = given.get(parameter);

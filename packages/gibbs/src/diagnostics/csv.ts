@@ -1,6 +1,9 @@
 import { checkCount, MillinerError, show } from "@milliner/core";
 
 const INDEX_COLUMNS: readonly string[] = [".chain", ".iteration", ".draw"];
+/** R's posterior would weigh the draws by a column of this name, so it gets an apostrophe in front. */
+const WEIGHT_COLUMN = ".log_weight";
+
 /** In characters: large enough for efficient writes, and far below any limit on the length of a string. */
 const CHUNK_LENGTH = 65_536;
 
@@ -51,7 +54,7 @@ export function drawsToCsv(
 }
 
 function* chunks(names: readonly string[], draws: Float64Array, chains: number, length: number): Generator<string> {
-  let chunk = `${[...INDEX_COLUMNS, ...names].map(csvCell).join(",")}\n`;
+  let chunk = `${[...INDEX_COLUMNS, ...names.map((name) => (name === WEIGHT_COLUMN ? `'${name}` : name))].map(csvCell).join(",")}\n`;
   for (let row = 0; row < chains * length; row++) {
     if (chunk.length >= CHUNK_LENGTH) {
       yield chunk;

@@ -56,7 +56,10 @@ export function conditionalsOf(problem: Problem): Conditionals | undefined {
   );
   try {
     const model = new CompiledModel((m) => declare(problem, states, m), "auto", problem.pulse);
-    return { model, addresses: states.map((leaves) => Int32Array.from(leaves, (leaf) => model.addressOf(leaf) ?? -1)) };
+    return {
+      model,
+      addresses: states.map((leaves) => Int32Array.from(leaves, (leaf) => model.storageOf(leaf)?.address ?? -1)),
+    };
   } catch (error) {
     if (error instanceof MillinerError) return undefined;
     throw error;

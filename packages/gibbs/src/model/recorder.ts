@@ -1,53 +1,6 @@
-import {
-  bottomUp,
-  type Expr,
-  enforce,
-  LeafStorage,
-  MillinerError,
-  type Random,
-  show,
-  symbolsOf,
-  Tape,
-  type TermTable,
-  withContext,
-} from "@milliner/core";
+import { bottomUp, type Expr, enforce, MillinerError, type Random, setLeaf, show, withContext } from "@milliner/core";
 import type { Joint, Output } from "./joint.ts";
-
-/** Formulas of the leaves. They are interpreted, because there may be thousands and each is read once a draw. */
-export class LeafFormulas {
-  private readonly tape: Tape;
-  private readonly inputs: readonly (readonly [register: number, address: number])[];
-  private readonly places: readonly number[];
-  readonly results: Float64Array;
-
-  constructor(formulas: readonly Expr[], addressOf: (leaf: Expr) => number | undefined) {
-    this.tape = new Tape(formulas);
-    this.inputs = symbolsOf(formulas).flatMap((leaf) => {
-      const address = addressOf(leaf);
-      if (address !== undefined) return [[this.tape.placeOf(leaf), address] as const];
-      if (!Number.isNaN(leaf.value)) return [];
-      throw new MillinerError(
-        "INVALID_MODEL",
-        `${leaf.label} belongs to another model. Build each formula from the model's own parameters.`,
-      );
-    });
-    this.places = formulas.map((formula) => this.tape.placeOf(formula));
-    this.results = new Float64Array(formulas.length);
-  }
-
-  evaluate(values: Float64Array): Float64Array {
-    const { tape, inputs, places, results } = this;
-    for (let i = 0; i < inputs.length; i++) tape.registers[inputs[i][0]] = values[inputs[i][1]];
-    tape.run();
-    for (let i = 0; i < places.length; i++) results[i] = tape.registers[places[i]];
-    return results;
-  }
-}
-
-export function addresser({ leaves }: TermTable): (leaf: Expr) => number | undefined {
-  const addresses = new Map(leaves.map((leaf, i) => [leaf, new LeafStorage(leaf, i).address]));
-  return (leaf) => addresses.get(leaf);
-}
+import { LeafFormulas, type StorageOf } from "./leaf-formulas.ts";
 
 /** Outputs that depend on no prediction of the same or a later stage. */
 interface Stage {
@@ -68,8 +21,8 @@ export class Recorder {
   private readonly joint: Joint;
   private readonly conditions: LeafFormulas;
 
-  constructor(joint: Joint) {
-    const addressOf = addresser(joint.table);
+  constructor(joint: Joint, storageOf: StorageOf) {
+    const addressOf = (leaf: Expr): number | undefined => storageOf(leaf)?.address;
     const formulasOf = ({ formula, predictive }: Output): readonly Expr[] => predictive?.law?.args ?? [formula];
     const predicted = new Map<Expr, number>();
     // An output reads only predictions that were declared before it, so what is remembered stays true.
@@ -98,11 +51,11 @@ export class Recorder {
         for (const formula of formulasOf(output)) formulas.push(formula);
         return { output, column, at, address: addressOf(output.formula) ?? 0 };
       });
-      return { formulas: new LeafFormulas(formulas, addressOf), members };
+      return { formulas: new LeafFormulas(formulas, storageOf), members };
     });
     this.conditions = new LeafFormulas(
       joint.requirements.map(({ value }) => value),
-      addressOf,
+      storageOf,
     );
   }
 
@@ -114,7 +67,7 @@ export class Recorder {
       for (const { output, column, at, address } of stages[k].members) {
         const value = output.predictive ? this.predict(output, random, results, at, values) : results[at];
         if (Number.isNaN(value)) this.refuse(output, value, values);
-        if (output.predictive) values[address] = value;
+        if (output.predictive) setLeaf(values, address, value);
         draws[row + column] = value;
       }
     }

@@ -1,5 +1,6 @@
 import { MillinerError } from "@milliner/core";
-import ndarray, { type NdArray } from "ndarray";
+import { arrayOf } from "@milliner/filters";
+import type { NdArray } from "ndarray";
 import { missedModeWarning } from "../chain/scouts.ts";
 import { drawsToCsv, type Summary, summarize, warningsFor } from "../diagnostics/index.ts";
 import { unknownName } from "../model/names.ts";
@@ -78,9 +79,8 @@ export class ChainFit implements Fit {
       : { ...run, records: records.map((record, i) => ({ ...record, draws: shared(i) })) };
   }
 
-  // ndarray generates code, which a Content-Security-Policy may forbid, so it is made only on demand.
   get draws(): NdArray<Float64Array> {
-    this.#draws ??= ndarray(this.#numbers, [this.#run.records.length, this.#count, this.#run.names.length]);
+    this.#draws ??= arrayOf(this.#numbers, [this.#run.records.length, this.#count, this.#run.names.length]);
     return this.#draws;
   }
 

@@ -13,9 +13,11 @@ import {
   Target,
 } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
+import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
 import { ExactConditional } from "./exact/conditional.ts";
 import type { Line } from "./line.ts";
 import { ParameterLine } from "./line.ts";
+import { Collapses, type Group, groupsOf, spreadsOf } from "./spreads.ts";
 
 export type GibbsMethod = "auto" | "gars";
 
@@ -48,6 +50,9 @@ export class ModelAnalysis {
   readonly method: GibbsMethod;
   readonly pulse: Pulse;
   readonly evaluator: TableEvaluator;
+  readonly storageOf: StorageOf;
+  readonly groups: readonly Group[];
+  readonly collapses: Collapses;
   /** The conditionals that adaptive draws were given. They share a budget. */
   adaptiveCount = 0;
   private readonly planners = new Map<string, Planner>();
@@ -64,6 +69,10 @@ export class ModelAnalysis {
     this.method = method;
     this.pulse = pulse;
     this.evaluator = new TableEvaluator(joint.table, pulse);
+    this.storageOf = storagesOf(joint.table);
+    const spreads = spreadsOf(joint.parameters, this.storageOf);
+    this.groups = groupsOf(joint.parameters, spreads);
+    this.collapses = new Collapses(spreads, this.groups, this.storageOf);
   }
 
   lineOf(parameter: Parameter): ParameterLine {

@@ -1,7 +1,8 @@
 // A line is the posterior as a function of one number: a parameter, a parameter that others follow, or a distance along a
 // direction. Exact draws and slice updates both work on lines.
+
 import type { Expr, LeafStorage, Motion } from "@milliner/core";
-import { besideEnd, Coordinate, ITSELF } from "@milliner/core";
+import { besideEnd, Coordinate, ITSELF, type Random } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
 
 export interface Line {
@@ -15,7 +16,7 @@ export interface Line {
   /** Set if the line is this parameter's own conditional. Any other line is optional. */
   readonly parameter?: Parameter;
   /** Lays the line through the present state, and returns the number there. NaN means that it cannot move this time. */
-  open(values: Float64Array): number;
+  open(values: Float64Array, random: Random): number;
   /** Narrows the number's range to what the state allows. */
   confine?(values: Float64Array, interval: { low: number; high: number }): void;
   /** The logs of `x` and of `1 - x` are NaN unless they are known more precisely than from `x`. */
@@ -55,7 +56,7 @@ export class ParameterLine implements Line {
     return new Map([[this.storage.index, ITSELF]]);
   }
 
-  open(values: Float64Array): number {
+  open(values: Float64Array, _random: Random): number {
     return this.storage.read(values);
   }
 

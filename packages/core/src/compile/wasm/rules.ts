@@ -99,4 +99,9 @@ export const RULES: Record<OperationName, Rule> = {
   normalCdf: imported("normalCdf"),
   logNormalCdf: imported("logNormalCdf"),
   logMills: imported("logMills"),
+  asinh: imported("asinh"),
+  hyperbola: imported("hyperbola"),
+  log1pRest: imported("log1pRest"),
+  deviance: imported("deviance"),
+  negLogBeta: imported("negLogBeta"),
 };

@@ -94,7 +94,15 @@ export function proveLogConcave(density: Density, calculus: Calculus, { low, hig
     const tolerance = 1e-9 * (Math.abs(a.slope) + Math.abs(b.slope) + 1 / scale);
     if (a.value < Infinity && b.value < Infinity && a.slope - b.slope > tolerance) throw notConcave(a.x, b.x);
   };
+  // A point whose slope is NaN is passed over, and those on its two sides are compared.
+  const checkAll = (): void => {
+    const known = samples
+      .filter(({ value, slope }) => value < Infinity && !Number.isNaN(slope))
+      .sort((a, b) => a.x - b.x);
+    for (let i = 1; i < known.length; i++) checkSlopes([known[i - 1], known[i]]);
+  };
   queue.forEach(checkSlopes);
+  checkAll();
   const budget = Math.min(MOST_STRETCHES, MOST_WORK / (1 + density.data.length));
   // The support must be one interval, so it may not open to the right of where it closes.
   let [opens, closes] = [-Infinity, Infinity];
@@ -111,15 +119,18 @@ export function proveLogConcave(density: Density, calculus: Calculus, { low, hig
     const middle = middleOf(a.x, b.x);
     const isSliver = !(middle > a.x && middle < b.x) || (width < SLIVER * scale && hatShare(hat, a.x, b.x) < SLIVER);
     if (isSliver) {
-      const allowed = 2 * width * Math.max(Math.abs(a.slope), Math.abs(b.slope)) + 1e-9 * (1 + Math.abs(a.value));
+      const allowed =
+        2 * width * Math.max(Math.abs(a.slope) || 0, Math.abs(b.slope) || 0) + 1e-9 * (1 + Math.abs(a.value));
       if (isInside && Math.abs(a.value - b.value) > allowed) throw notConcave(a.x, b.x);
     } else if (i > budget) {
       throw unsuitable("ars", `the density cannot be proved log-concave near x = ${show(middle)}`, REMEDY);
     } else {
       const centre = sample(middle);
+      samples.push(centre);
       queue.push([a, centre], [centre, b]);
     }
   }
+  checkAll();
   if (closes < opens) throw notConcave(closes, opens);
   if (first > low || last < high) throw notConcave(first, last);
 }

@@ -3,7 +3,7 @@
 import { type Chart, IDENTITY } from "../../adapt/coordinate.ts";
 import { compileFormulas, type Evaluate } from "../../compile/compile.ts";
 import { switchOf } from "../../density/calculus.ts";
-import { singularPoints } from "../../density/chart.ts";
+import { edgesOf, polesOf } from "../../density/chart.ts";
 import { chartFrame, type Frame } from "../../envelope/frame.ts";
 import { derivative } from "../../expression/derivative.ts";
 import { constant, type Expr, symbol } from "../../expression/expr.ts";
@@ -49,7 +49,7 @@ function coefficientsOf(potential: Expr, y: Expr): Expr[] | undefined {
 
 /** Recognises an exponential, Laplace or Gaussian term in `x`, or in the log of its distance from an end of the domain. */
 export function shapeOf(term: Expr, x: Expr, parameters: readonly Expr[]): FactorShape | undefined {
-  const outside = singularPoints([term], x).filter((anchor) => anchor <= x.low || anchor >= x.high);
+  const outside = polesOf(edgesOf([term], x)).filter((anchor) => anchor <= x.low || anchor >= x.high);
   for (const chart of [IDENTITY, ...outside.map((anchor) => ({ anchor, sign: anchor <= x.low ? 1 : -1 }))]) {
     const y = symbol("y");
     const moved =

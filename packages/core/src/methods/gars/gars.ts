@@ -3,12 +3,13 @@
 
 import { type Chart, toChart } from "../../adapt/coordinate.ts";
 import { boundPieces, boxRangesOf } from "../../density/bound.ts";
+import { prove } from "../../density/careful.ts";
 import type { Density } from "../../density/density.ts";
 import { DensityRefusal, unboundedPole, unboundedTail } from "../../density/explain.ts";
 import { cutOf, layBlindly, layPieces, splitPiece } from "../../envelope/cuts.ts";
 import { Envelope, MOST_PIECES } from "../../envelope/envelope.ts";
 import type { Method } from "../../envelope/method.ts";
-import { A, B, BOXES, CHART, FRAME, STEP } from "../../envelope/piece.ts";
+import { A, B, BOXES, CHART, FRAME, STEP, TOP } from "../../envelope/piece.ts";
 import { refine, secure } from "../../envelope/refine.ts";
 import type { MillinerError } from "../../errors.ts";
 
@@ -17,6 +18,8 @@ const FIRST_SHARE = 0.5;
 const NO_CUTS = new Float64Array(0);
 /** A rough hat is refined in full after this many rejections. */
 const ROUGH_REJECTIONS = 4;
+
+const MANY_UNBOUNDED = 16;
 
 export class Gars implements Method {
   readonly density: Density;
@@ -69,6 +72,7 @@ export class Gars implements Method {
   split(offsets: readonly number[]): void {
     const { envelope } = this;
     const { end } = envelope;
+    if (envelope.unbounded > MANY_UNBOUNDED) this.refuseIfOverflowing(offsets);
     for (const at of offsets) if (splitPiece(envelope, at, this.cutOf(at)) >= 0) this.bound(at, at + envelope.stride);
     this.bound(end, envelope.end);
   }
@@ -101,11 +105,29 @@ export class Gars implements Method {
 
   /** Gives hats to the pieces from `from` up to `to`. */
   protected bound(from: number, to: number): void {
+    this.envelope.isOpen = this.density.potential.hasJumps && !this.density.discrete;
     boundPieces(this.density, this.envelope.pieces, from, to, this.roughRejections === 0);
   }
 
   protected cutOf(at: number): number {
     return cutOf(this.envelope.pieces, at);
+  }
+
+  /** Where a density grows past the largest double on the way to a tail that has no hat, splitting would only multiply pieces. */
+  private refuseIfOverflowing(offsets: readonly number[]): void {
+    const { density } = this;
+    const p = this.envelope.pieces;
+    for (const at of offsets) {
+      const direction = Math.sign(p[at + STEP]);
+      if (p[at + B] - p[at + A] < Infinity || p[at + TOP] > -Infinity) continue;
+      const { growth } = prove(
+        density,
+        p[at + CHART],
+        { origin: p[at + (direction > 0 ? A : B)], direction, reach: 0 },
+        boxRangesOf(p, at),
+      );
+      if (growth.high < -1e100) throw this.explain(at);
+    }
   }
 
   /** The paper cuts at the rejected point. Near an end of the piece that gains little, so the usual cut is used there. */

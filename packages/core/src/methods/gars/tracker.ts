@@ -55,6 +55,11 @@ export class Tracker {
     if (!this.hadTangents) this.startNear(isAtMode ? 1 : Infinity);
   }
 
+  /** The least potential that the hat allows. */
+  get depth(): number {
+    return this.tangents.patience > 0 ? this.mode.depth : this.gars.envelope.reference;
+  }
+
   /** Brings the envelope up to date. */
   show(): void {
     if (this.tangents.patience > 0) this.tangents.lay(this.gars.envelope);

@@ -1,5 +1,5 @@
 import type { Budget, Conditional, CutGuide, Density, Drawer, Envelope } from "@milliner/core";
-import { Gars, MillinerError, observeMove, redraw } from "@milliner/core";
+import { Gars, LARGE_POTENTIAL, MillinerError, observeMove, redraw } from "@milliner/core";
 import type { Line } from "../line.ts";
 import type { ClosedForm, Drawn } from "./closed-forms.ts";
 import { closedFormOf } from "./closed-forms.ts";
@@ -65,6 +65,7 @@ export class ExactConditional {
     const { gars, drawn } = this;
     this.density.budget = budget;
     drawn.x = redraw(gars, guide, drawer, current);
+    if (Math.abs(gars.envelope.reference) > LARGE_POTENTIAL) this.density.checkResolved(drawer.frame, drawer.t);
     const { anchor, sign } = gars.charts[drawer.frame];
     if (sign > 0 && anchor === 0) drawn.log = drawer.t;
     if (sign < 0 && anchor === 1) drawn.logComplement = drawer.t;

@@ -57,9 +57,9 @@ export class ExactKernel implements Kernel {
     // Under a named method only an optional line gets here, and it is dropped.
     if (this.model.method !== "auto") return;
     const { line, chain } = this;
-    const before = chain.phase === "warm-up" ? line.open(chain.values) : Number.NaN;
+    const before = chain.phase === "warm-up" ? line.open(chain.values, chain.random) : Number.NaN;
     this.slice.step();
-    if (!Number.isNaN(before)) this.conditional.observeMove(this.guide, before, line.open(chain.values));
+    if (!Number.isNaN(before)) this.conditional.observeMove(this.guide, before, line.open(chain.values, chain.random));
   }
 
   adapt(window: Window | undefined): void {
@@ -91,20 +91,20 @@ export class ExactKernel implements Kernel {
     const { line, conditional, chain } = this;
     const { values } = chain;
     const { drawn, closedForm } = conditional;
-    const current = line.open(values);
+    const { barrier } = this.slice;
+    const current = barrier?.(values) ? Number.NaN : line.open(values, chain.random);
     if (Number.isNaN(current)) return;
     conditional.load(values, line);
-    if (closedForm?.draw(chain.random, drawn)) {
+    const isDirect = closedForm?.draw(chain.random, drawn);
+    if (isDirect) {
       countDirectDraws(chain);
       chain.budget.spend(conditional.density.size);
-      line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
-      return;
-    }
-    this.drawAdaptively(current);
-    const isLearning = chain.phase === "warm-up";
-    const before = isLearning ? line.readFree(values) : 0;
+    } else this.drawAdaptively(current);
+    const isLearning = !isDirect && chain.phase === "warm-up";
+    const before = isLearning || barrier ? line.readFree(values) : 0;
     line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
-    if (isLearning) this.slice.sampler.learn(Math.abs(line.readFree(values) - before));
+    if (barrier?.(values)) line.moveFree(values, before);
+    else if (isLearning) this.slice.sampler.learn(Math.abs(line.readFree(values) - before));
   }
 
   private drawAdaptively(current: number): void {

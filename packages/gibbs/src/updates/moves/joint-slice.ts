@@ -8,6 +8,7 @@ import type { ModelAnalysis } from "../analysis.ts";
 import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
 import type { Line } from "../line.ts";
 import { EllipticalSampler } from "../slice/elliptical.ts";
+import type { Barrier } from "../spreads.ts";
 
 const MOST_PARAMETERS = 48;
 /** Sweeps of less work than this, about 15 µs, keep their own updates. */
@@ -26,6 +27,7 @@ class JointSliceKernel implements Kernel {
   private readonly potential: LocalPotential;
   private readonly chain: ChainContext;
   private readonly point: Float64Array;
+  private readonly barrier: Barrier | undefined;
   private sampler: EllipticalSampler | undefined;
   private steps = 0;
   /** The other updates run once in `period` sweeps. */
@@ -42,6 +44,7 @@ class JointSliceKernel implements Kernel {
     this.potential = potential;
     this.chain = chain;
     this.point = new Float64Array(this.lines.length);
+    this.barrier = model.collapses.barrierOf(model.joint.table.leaves.keys());
   }
 
   get isSliced(): boolean {
@@ -134,7 +137,7 @@ class JointSliceKernel implements Kernel {
     let logJacobian = 0;
     for (let i = 0; i < lines.length; i++)
       logJacobian += lines[i].nearestResolved(point[i]) === point[i] ? lines[i].moveFree(values, point[i]) : -Infinity;
-    if (!(logJacobian > -Infinity)) return Infinity;
+    if (!(logJacobian > -Infinity) || this.barrier?.(values)) return Infinity;
     potential.propagate(values);
     const value = potential.at(values);
     return value > -Infinity && !potential.isLostInRounding ? value - logJacobian : Infinity;

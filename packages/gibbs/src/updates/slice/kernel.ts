@@ -10,6 +10,7 @@ import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
 import { oneAtATime } from "../kernel.ts";
 import type { Line } from "../line.ts";
 import { refuseIfImproper, refuseIfUndefined } from "../refusals.ts";
+import type { Barrier } from "../spreads.ts";
 import type { SliceTarget } from "./sampler.ts";
 import { SliceSampler } from "./sampler.ts";
 
@@ -23,6 +24,7 @@ const INWARD = 6;
 
 export class SliceKernel implements Kernel, SliceTarget {
   readonly sampler = new SliceSampler();
+  readonly barrier: Barrier | undefined;
   /** Whether an exact draw has shown the conditional to be proper. */
   isProved = false;
   private readonly line: Line;
@@ -42,6 +44,7 @@ export class SliceKernel implements Kernel, SliceTarget {
   /** An optional line may have a potential of its own, in place of the terms along it. */
   constructor(line: Line, model: ModelAnalysis, chain: ChainContext, target?: Evaluable) {
     this.ownTarget = target;
+    this.barrier = model.collapses.barrierOf(line.motions.keys(), line.without);
     this.line = line;
     this.model = model;
     this.chain = chain;
@@ -59,7 +62,7 @@ export class SliceKernel implements Kernel, SliceTarget {
   step(): void {
     const { line, chain, sampler, target } = this;
     const { values, random, phase } = chain;
-    if (Number.isNaN(line.open(values))) return;
+    if (this.barrier?.(values) || Number.isNaN(line.open(values, random))) return;
     if (this.steps++ % STEPS_PER_CHECK === 0) this.checkEnds();
     let from = line.readFree(values) + (line.discrete ? random.uniform() : 0);
     if (phase === "start") from = this.climbFrom(from);
@@ -79,6 +82,7 @@ export class SliceKernel implements Kernel, SliceTarget {
     this.present = present;
     const to = sampler.step(this, from, present, random);
     if (to !== this.point) this.moveTo(to);
+    if (this.barrier?.(values)) this.moveTo(from);
     if (phase === "warm-up") sampler.learn(Math.abs(to - from));
     if (this.metUndefined && phase === "sampling") this.noteUndefined();
   }
