@@ -117,11 +117,15 @@ export class Ancestors {
   }
 
   private clamp(link: Float64Array): boolean {
+    let least = Infinity;
+    for (let j = 0; j < this.count; j++) least = Math.min(least, Math.abs(link[j]));
+    // Where all links are large, that is their unit.
+    const most = least < Infinity ? Math.min(Math.max(HUGE, 1e20 * least), Number.MAX_VALUE) : HUGE;
     for (let j = 0; j < this.count; j++) {
-      if (Math.abs(link[j]) <= HUGE) continue;
+      if (Math.abs(link[j]) <= most) continue;
       this.isFinite = false;
       if (Number.isNaN(link[j])) return false;
-      link[j] = Math.sign(link[j]) * HUGE;
+      link[j] = Math.sign(link[j]) * most;
     }
     return true;
   }

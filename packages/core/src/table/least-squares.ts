@@ -10,7 +10,9 @@ import { noRows, RowReader } from "./square-rows.ts";
 import type { TermTable } from "./term-table.ts";
 
 /** A weight that overflows is held here, where it still pins its residual to 0. */
-const HEAVIEST = 1e300;
+const HEAVIEST = 1e307;
+/** Where a scale is above the first, all weights are multiplied by the second while they are summed. */
+const [HEAVY, DAMPING] = [1e250, 2 ** -100];
 /** A factorisation may take this much work, plus so many times that of updating the leaves one at a time. */
 const [FREE_WORK, WORK_RATIO] = [200_000, 4];
 const MOST_ENTRIES = 4_000_000;
@@ -103,11 +105,15 @@ export class LeastSquares {
 
   private rotate(mostWork: number): boolean {
     const { qr, rows, order, fixedWeights, scales, scaleOfRow } = this;
+    let heaviest = 0;
+    for (let k = 0; k < scales.length; k++) heaviest = Math.max(heaviest, scales[k]);
+    const damping = heaviest > HEAVY ? DAMPING : 1;
     qr.clear();
     for (let i = 0; i < order.length && qr.work <= mostWork; i++) {
       const r = order[i];
-      qr.add(rows, r, Math.min(fixedWeights[r] * scales[scaleOfRow[r]], HEAVIEST));
+      qr.add(rows, r, damping * Math.min(fixedWeights[r] * scales[scaleOfRow[r]], HEAVIEST));
     }
+    if (damping < 1) for (let j = 0; j < qr.size; j++) qr.pivots[j] = Math.min(qr.pivots[j] / damping, HEAVIEST);
     return qr.work <= mostWork;
   }
 }
@@ -170,7 +176,7 @@ function reduce(
     qr.clear();
     for (const [i, r] of byFirstColumn(given, list).entries()) {
       if (i % 256 === 0) pulse();
-      qr.add(given, r, Math.min(given.fixedWeights[r], HEAVIEST));
+      qr.add(given, r, Math.min(given.fixedWeights[r], 1e300));
       if (work + qr.work > mostWork) return undefined;
     }
     work += qr.work;

@@ -1,19 +1,9 @@
 import { constant, type Expr, type Operand } from "../expression/expr.ts";
-import {
-  abs,
-  log,
-  log1p,
-  logGamma,
-  logGammaRatio,
-  softplus,
-  square,
-  stirlingRest,
-  sub,
-} from "../expression/functions.ts";
+import { abs, log, log1p, logGamma, logGammaRatio, softplus, square, sub } from "../expression/functions.ts";
 import { LOG_ROOT_TWO_PI } from "../expression/special.ts";
 import { gammaVariate, logGammaVariate, standardExponential, standardNormal } from "../random/variates.ts";
 import { Arguments } from "./arguments.ts";
-import { distribution, gammaRise, hugeTrialTerms, isHuge } from "./family.ts";
+import { distribution, hugeCountTerms, hugeTrialTerms, isHuge } from "./family.ts";
 import { Target } from "./target.ts";
 
 const LOG_PI = Math.log(Math.PI);
@@ -140,7 +130,7 @@ export function gamma(shape: Operand, rate: Operand): Target {
     support: POSITIVE,
     terms: (x) =>
       isHuge(k)
-        ? [gammaRise(k, r.mul(x).sub(k), k), log(x), stirlingRest(k).sub(log(k))]
+        ? [...hugeCountTerms(k.sub(1), r.mul(x)), log(r).neg()]
         : [r.mul(x), sub(1, k).mul(log(x)), k.mul(log(r)).neg(), logGamma(k)],
     // A small shape is scaled on the log scale, so that the draw underflows only if the result does.
     draw: (random, values, at) =>
@@ -159,7 +149,7 @@ export function inverseGamma(shape: Operand, scale: Operand): Target {
     support: POSITIVE,
     terms: (x) =>
       isHuge(k)
-        ? [gammaRise(k, s.div(x).sub(k), k), log(x), stirlingRest(k).sub(log(k))]
+        ? [...hugeCountTerms(k.sub(1), s.div(x)), log(x).mul(2), log(s).neg()]
         : [s.div(x), k.add(1).mul(log(x)), k.mul(log(s)).neg(), logGamma(k)],
     draw: (random, values, at) => Math.exp(Math.log(values[at + 1]) - logGammaVariate(random, values[at])),
   });
@@ -176,7 +166,7 @@ export function beta(a: Operand, b: Operand): Target {
     support: [0, 1],
     terms: (x) =>
       isHuge(p) && isHuge(q)
-        ? [...hugeTrialTerms(p, q, x), log(x), log1p(x.neg()), log(p.add(q).div(p).div(q))]
+        ? [...hugeTrialTerms(p.sub(1), q.sub(1), x), log(p.add(q).sub(1)).neg()]
         : [sub(1, p).mul(log(x)), sub(1, q).mul(log1p(x.neg())), logGamma(small), logGammaRatio(large, small).neg()],
     draw: (random, values, at) => {
       const logOdds = logGammaVariate(random, values[at]) - logGammaVariate(random, values[at + 1]);

@@ -2,7 +2,7 @@ import type { Expr, Operand } from "../expression/expr.ts";
 import * as f from "../expression/functions.ts";
 import { binomialVariate, categoricalVariate, logGammaVariate, poissonVariate } from "../random/variates.ts";
 import { Arguments } from "./arguments.ts";
-import { distribution, gammaRise, hugeTrialTerms, isHuge } from "./family.ts";
+import { distribution, hugeTrialTerms, isHuge } from "./family.ts";
 import type { Target } from "./target.ts";
 
 /** `-count * logarithm`, where 0 log 0 is 0. The guard tests only the count, so the term is smooth in the rest. */
@@ -30,7 +30,7 @@ export function poisson(rate: Operand): Target {
     discrete: true,
     terms: (y) => {
       if (isHuge(r)) return hugeCountTerms(y, r);
-      return isHuge(y) ? [gammaRise(y, r.sub(y), y), f.stirlingRest(y)] : [r, surprise(y, f.log(r)), logFactorial(y)];
+      return isHuge(y) ? hugeCountTerms(y, r) : [r, surprise(y, f.log(r)), logFactorial(y)];
     },
     draw: (random, values, at) => poissonVariate(random, values[at]),
   });

@@ -33,7 +33,13 @@ const HUGE_ARGUMENT = 1e9;
 export const isHuge = (z: Expr): boolean => z.op === "constant" && z.value > HUGE_ARGUMENT;
 
 /** `k (z / centre - 1 - log(z / centre))`, from the difference of `z` and the centre. */
-export const gammaRise = (k: Expr, difference: Expr, centre: Expr): Expr => k.mul(log1pRest(difference.div(centre)));
+const gammaRise = (k: Expr, difference: Expr, centre: Expr): Expr => k.mul(log1pRest(difference.div(centre)));
+
+/** The negative log of the Poisson probability of a huge count. */
+export const hugeCountTerms = (count: Expr, mean: Expr): Expr[] => [
+  gammaRise(count, mean.sub(count), count),
+  stirlingRest(count),
+];
 
 /** The negative log of the binomial probability of so many successes and failures, which are both huge. */
 export function hugeTrialTerms(successes: Expr, failures: Expr, chance: Expr): Expr[] {
