@@ -51,6 +51,7 @@ function bootstrapInC(returns: number[], exact: number[], particles: number, run
 export interface Sp500Figures {
   particles: number;
   milliner: Accuracy;
+  likelihoodSd: number;
   /** The rest is absent without a C compiler. */
   peer?: Accuracy;
   /** Milliner's time per particle over the peer's. */
@@ -59,25 +60,49 @@ export interface Sp500Figures {
   efficiencyRatio?: number;
 }
 
-/** Stochastic volatility of the S&P 500, against a bootstrap filter written in C for that model. */
-export function sp500Figures(sizes: number[] = [1000, 4000], runs = 5): Sp500Figures[] {
-  const returns = sp500Returns();
-  const { mean: exact } = gridFilter(
+function sp500OnGrid(returns: number[], points: number): number[] {
+  return gridFilter(
     {
       initial: (h) => logNormalDensity(h, -0.3, 0.2 / Math.sqrt(1 - 0.98 ** 2)),
       transition: (h, before) => logNormalDensity(h, -0.3 + 0.98 * (before + 0.3), 0.2),
       observation: (y, h) => logNormalDensity(y, 0, Math.exp(h / 2)),
     },
     returns,
-    { low: -7, high: 7, points: 200, timeInvariant: true },
-  );
+    { low: -7, high: 7, points, timeInvariant: true },
+  ).mean;
+}
+
+/** A plain grid filter, whose range and size were chosen by hand. */
+export function gridFigures(sizes: number[] = [50, 100]): { points: number; rmse: number; milliseconds: number }[] {
+  const returns = sp500Returns();
+  const exact = sp500OnGrid(returns, 400);
+  return sizes.map((points) => {
+    const [means, seconds] = timed(() => sp500OnGrid(returns, points));
+    return { points, rmse: rmse(means, exact), milliseconds: 1000 * seconds };
+  });
+}
+
+/** Stochastic volatility of the S&P 500, against a bootstrap filter written in C for that model. */
+export function sp500Figures(sizes: number[] = [100, 1000, 10_000], runs = 5): Sp500Figures[] {
+  const returns = sp500Returns();
+  const exact = sp500OnGrid(returns, 400);
   filter(sp500, returns, { seed: "warm-up" });
   return sizes.map((particles) => {
     const milliner = accuracyOf((seed) => filter(sp500, returns, { particles, seed }).mean, exact, particles, runs);
     const peer = bootstrapInC(returns, exact, particles, runs);
-    if (!peer) return { particles, milliner };
+    const likelihoodSd = meanAndError(
+      Array.from({ length: 2 * runs }, (_, seed) => filter(sp500, returns, { particles, seed }).logLikelihood),
+    ).sd;
+    if (!peer) return { particles, milliner, likelihoodSd };
     const timeRatio = milliner.time.median / peer.time.median;
-    return { particles, milliner, peer, timeRatio, efficiencyRatio: (peer.rmse / milliner.rmse) ** 2 / timeRatio };
+    return {
+      particles,
+      milliner,
+      likelihoodSd,
+      peer,
+      timeRatio,
+      efficiencyRatio: (peer.rmse / milliner.rmse) ** 2 / timeRatio,
+    };
   });
 }
 
@@ -97,7 +122,7 @@ export function preciseFigures(): {
   const truth = localLevel({ initialMean: 0, initialSd: 1, stepSd: 1, noiseSd: 0.001 }, observations).mean;
   const measure = (method: FilterOptions["method"], particles: number): Accuracy =>
     accuracyOf((seed) => filter(walk, observations, { method, particles, seed }).mean, truth, particles, 7);
-  const exact = measure("auto", 1000);
+  const exact = measure("gars", 1000);
   const bootstrapParticles = Math.ceil((1000 * exact.time.median) / measure("bootstrap", 1000).time.median);
   const bootstrap = measure("bootstrap", bootstrapParticles);
   return { exact, bootstrap, bootstrapParticles, errorRatio: bootstrap.rmse / exact.rmse };

@@ -1,10 +1,11 @@
 // Milliner and its peers on the same work, one after the other on one core. It prints the tables of docs/performance.md.
 import { cpus } from "node:os";
 import { sp500Returns } from "../test/support/reference.ts";
-import { memoryFigures, preciseFigures, scalingFigures, sp500Figures } from "./filters.ts";
+import { gridFigures, memoryFigures, preciseFigures, scalingFigures, sp500Figures } from "./filters.ts";
 import { type GibbsFigures, localizationFigures, logisticFigures, schoolsFigures } from "./gibbs.ts";
 import { fromRoot, jsonFrom, type Spread } from "./measure.ts";
 import { compareSamplers, INSTALL_PEER } from "./samplers.ts";
+import { gainFigures, kalmanFigures } from "./structured.ts";
 import { WEBPPL_INSTALL, webpplFigures } from "./webppl.ts";
 
 const JAGS_INSTALL = "apt-get install jags r-cran-rjags r-cran-posterior";
@@ -57,17 +58,19 @@ const compileTimes = chains.map(([work, measure]) => {
   return figure(compile);
 });
 
-for (const { particles, milliner, peer } of sp500Figures()) {
+for (const { particles, milliner, peer, likelihoodSd } of sp500Figures()) {
   const work = `S&P 500, ${figure(particles)} particles`;
   compare(`${work}, ns per particle and step`, milliner.time, "C bootstrap", peer?.time, "less", "apt-get install gcc");
-  compare(
-    `${work}, ns per particle and step`,
-    milliner.time,
-    "WebPPL",
-    webpplFigures(sp500Returns(), particles),
-    "less",
-    WEBPPL_INSTALL,
-  );
+  row(`${work}, sd of the log-likelihood`, figure(likelihoodSd), "", "");
+  if (particles === 1000)
+    compare(
+      `${work}, ns per particle and step`,
+      milliner.time,
+      "WebPPL",
+      webpplFigures(sp500Returns(), particles),
+      "less",
+      WEBPPL_INSTALL,
+    );
   if (!peer) continue;
   const efficiency = (peer.rmse / milliner.rmse) ** 2 * (peer.time.median / milliner.time.median);
   row(
@@ -77,9 +80,31 @@ for (const { particles, milliner, peer } of sp500Figures()) {
     figure(efficiency),
   );
 }
+for (const { points, rmse, milliseconds } of gridFigures())
+  row(
+    `S&P 500 on a grid of ${points} points`,
+    "",
+    `Grid filter: RMSE ${rmse.toPrecision(2)} in ${figure(milliseconds)} ms`,
+    "",
+  );
+
+for (const { name, weighted, stratified, gain } of gainFigures())
+  row(`${name}, RMSE; ratio as above`, figure(weighted), `\`"stratified"\`: ${figure(stratified)}`, figure(gain));
+
+const linear = kalmanFigures();
+for (const { work, ours, peer } of linear.rows)
+  compare(
+    `Trend and seasons, 13 states, \`${work}\`, ms`,
+    ours,
+    "statsmodels",
+    peer,
+    "less",
+    "apt-get install python3-statsmodels",
+  );
+
 const precise = preciseFigures();
 row(
-  "Precise observations, RMSE at equal time",
+  'A precisely seen walk by `"gars"`, RMSE at equal time',
   figure(precise.exact.rmse),
   `Milliner's bootstrap: ${figure(precise.bootstrap.rmse)}`,
   figure(precise.errorRatio),
@@ -93,6 +118,7 @@ row(
   "Filter's time for 10 times the steps, and the particles",
   `${figure(tenTimesSteps)} and ${figure(tenTimesParticles)} times`,
 );
+row("Kalman smoother's time for 10 times the steps", `${figure(linear.tenTimesSteps)} times`);
 row("Live filter's memory after each 200,000 steps, MB", memoryFigures().megabytes.map(figure).join(", "));
 const scale = jsonFrom<Record<string, number>>(process.execPath, [
   fromRoot("node_modules/jiti/lib/jiti-cli.mjs"),

@@ -1,3 +1,4 @@
+import type { DrawKind } from "@milliner/filters";
 import { InvalidArgumentError } from "commander";
 
 /** A mistake in the command line itself, which exits with 2. */
@@ -34,7 +35,7 @@ export interface SeriesFlags extends TableFlags {
 
 export interface FilterFlags extends CommonFlags, SeriesFlags {
   method?: "auto" | "gars" | "rou" | "bootstrap";
-  draws?: "stratified" | "independent";
+  draws?: DrawKind;
   smooth?: boolean;
   forecast?: number;
   future?: string;

@@ -79,7 +79,13 @@ function addFilter(program: Command): void {
   withParameters(withSeries(command).optionsGroup("Filter:"))
     .option("--particles <n>", "the number of particles (default: 1000)", wholeNumber(1))
     .addOption(choice("--method <name>", "how particles are drawn", ["auto", "gars", "rou", "bootstrap"]))
-    .addOption(choice("--draws <kind>", "how draws relate to each other", ["stratified", "independent"]))
+    .addOption(
+      choice("--draws <kind>", "weighted draws, or exact ones of either kind", [
+        "weighted",
+        "stratified",
+        "independent",
+      ]),
+    )
     .option("--smooth", "estimate each state from the whole series")
     .option("--forecast <k>", "forecast k steps ahead", wholeNumber(0))
     .option("--future <data>", "the inputs of the steps ahead, if the model has inputs");

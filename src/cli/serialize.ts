@@ -31,7 +31,13 @@ export function* jsonChunks(value: object): Generator<string> {
 }
 
 function* jsonPieces(value: unknown): Generator<string> {
-  if (Array.isArray(value) || value instanceof Float64Array) {
+  if (Array.isArray(value) && value.some((item) => typeof item === "object" && item !== null)) {
+    for (const [i, item] of value.entries()) {
+      yield i > 0 ? "," : "[";
+      yield* jsonPieces(item);
+    }
+    yield "]";
+  } else if (Array.isArray(value) || value instanceof Float64Array) {
     yield "[";
     for (let i = 0; i < value.length; i += ITEMS_PER_CHUNK) {
       yield (i > 0 ? "," : "") + JSON.stringify(Array.from(value.slice(i, i + ITEMS_PER_CHUNK))).slice(1, -1);

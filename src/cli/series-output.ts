@@ -38,3 +38,7 @@ export function forecastCsv(tracks: readonly Track[]): Iterable<string> {
 function columnsOf({ estimates }: Track, prefix: string): CsvColumn[] {
   return Object.entries(estimatesJson(estimates)).map(([name, values]) => [prefix + name, values]);
 }
+
+export function derivedJson({ derived }: { readonly derived: Estimates }): object {
+  return Object.keys(derived.mean).length > 0 ? { derived: estimatesJson(derived) } : {};
+}

@@ -19,24 +19,34 @@ function hideOtherCopy(path: string): void {
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }
 
+type Loaded = Record<string, unknown>;
+
 /** Loads a user's TypeScript or JavaScript file from any folder. Its imports of "milliner" get this copy of the library. */
-export async function loadModule(file: string | URL): Promise<Record<string, unknown>> {
+export async function loadModule(file: string | URL): Promise<Loaded> {
+  return (await loaderOf(file))(true);
+}
+
+/** A function that loads such a file. Without `isAsync` it returns at once, and the file cannot await. */
+export async function loaderOf(file: string | URL): Promise<(isAsync: boolean) => Loaded> {
   const path = pathOf(file);
   if (!existsSync(path))
     throw new MillinerError("INVALID_ARGUMENT", `There is no model file at ${path}. Check its name and folder.`);
   const { createJiti } = await import("jiti");
   const virtualModules = {
     milliner: library,
-    "milliner/node": await import("./index.ts"),
+    // By its built name, since it imports this file.
+    "milliner/node": await import(new URL("./node.js", import.meta.url).href).catch(() => undefined),
     // It takes a third of a second to load, and few models want it. An import may wait for a promise.
     get "milliner/plot"(): Promise<unknown> {
       return import("../plot/index.ts");
     },
   };
-  hideOtherCopy(path);
-  // With interopDefault, every call into the library would go through a proxy.
-  const jiti = createJiti(path, { interopDefault: false, moduleCache: false, fsCache: false, virtualModules });
-  // Node itself would load a JavaScript file, and look for another copy of the library.
-  const options = { filename: path, async: true, forceTranspile: true };
-  return (await jiti.evalModule(await readFile(path, "utf8"), options)) as Record<string, unknown>;
+  const source = await readFile(path, "utf8");
+  return (isAsync) => {
+    hideOtherCopy(path);
+    // With interopDefault, every call into the library would go through a proxy.
+    const jiti = createJiti(path, { interopDefault: false, moduleCache: false, fsCache: false, virtualModules });
+    // Node itself would load a JavaScript file, and look for another copy of the library.
+    return jiti.evalModule(source, { filename: path, async: isAsync, forceTranspile: true }) as Loaded;
+  };
 }

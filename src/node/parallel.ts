@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
-import { checkCount, MillinerError, show } from "@milliner/core";
-import type { Series } from "@milliner/filters";
+import { checkCount, MillinerError, NO_PULSE, show } from "@milliner/core";
+import type { Series, StateSpace } from "@milliner/filters";
 import {
   ChainFit,
   type ChainOptions,
@@ -9,6 +9,7 @@ import {
   type LearnedFit,
   type LearnOptions,
   PathFit,
+  Problem,
   prepareGibbs,
   prepareLearn,
   type Run,
@@ -16,6 +17,7 @@ import {
 } from "@milliner/gibbs";
 import type { Job, Task } from "./job.ts";
 import { pathOf } from "./job.ts";
+import { loaderOf } from "./load.ts";
 import { isTable, tableData } from "./table/index.ts";
 import { startThread, type Thread } from "./thread.ts";
 
@@ -166,5 +168,8 @@ export async function learnParallel(
   }
   const extra = { params: options.params, inputs: options.inputs };
   const job: Job = { kind: "learn", path: modelPath(model), data: { value: series }, extra, ...prepared };
-  return new PathFit(await runThreaded(job, options));
+  const run = await runThreaded(job, options);
+  // Only a forecast runs the model's file in this thread.
+  const load = await loaderOf(job.path);
+  return new PathFit(run, () => new Problem(load(false).default as StateSpace, series, extra, NO_PULSE));
 }

@@ -19,7 +19,7 @@ async function work(task: Task): Promise<Outcome> {
     const data = "table" in task.data ? modelRows(task.data.table) : task.data.value;
     const compile = (pulse: Pulse): Engine =>
       task.kind === "learn"
-        ? learnEngine(model, data, task.extra ?? {}, settings, pulse)
+        ? learnEngine(model, data, task.extra ?? {}, settings, pulse, earlier)
         : gibbsEngine(model, data, settings, pulse);
     const signal = {
       get aborted(): boolean {

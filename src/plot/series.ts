@@ -1,4 +1,5 @@
 import { checkCount, MillinerError, show } from "@milliner/core";
+import { labelled } from "@milliner/filters";
 import * as Plot from "@observablehq/plot";
 import { extent, padded } from "./axis.ts";
 import { BLUE, checkOptions, draw, type FigureOptions, GREY, isList, ORANGE, refusal } from "./figure.ts";
@@ -6,10 +7,12 @@ import type { Key } from "./legend.ts";
 import { envelope, outline } from "./reduce.ts";
 import { timeline } from "./times.ts";
 
+type Several = ArrayLike<number> | readonly Several[];
+
 /** A distribution for each step, as `filter`, `smooth` and `forecast` give it. Named components come as records. */
 export interface Estimates {
   /** The mean at each step. */
-  readonly mean: ArrayLike<number> | Readonly<Record<string, ArrayLike<number>>>;
+  readonly mean: Several | Readonly<Record<string, Several>>;
   /** The standard deviation at each step. */
   readonly sd: Estimates["mean"];
   /** The quantile at each step. */
@@ -161,13 +164,14 @@ function bandsOf(estimates: Estimates, component: string | undefined): Band[] {
 }
 
 function pick(what: string, values: Estimates["mean"] | undefined, component: string | undefined): Values {
-  if (isList(values)) return values;
+  if (isList(values) && !isList(values[0])) return values as Values;
   if (typeof values !== "object" || values === null) {
     const expected = "numbers, a result of filter or smooth, or the states or observations of a forecast";
     throw refusal(`${what} has nothing to draw. Give ${expected}.`);
   }
-  const names = Object.keys(values);
-  const name = component ?? (names.length === 1 ? names[0] : undefined);
-  if (name !== undefined && isList(values[name])) return values[name];
+  const found = new Map(labelled(values, "x"));
+  const names = [...found.keys()];
+  const chosen = found.get(component ?? (names.length === 1 ? names[0] : ""));
+  if (isList(chosen)) return chosen;
   throw refusal(`${what} has the components ${names.map(show).join(", ")}. Name one with the option component.`);
 }

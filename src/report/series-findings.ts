@@ -1,3 +1,4 @@
+import { labelled } from "@milliner/filters";
 import type { Estimates } from "../plot/index.ts";
 import { formatNumber } from "./numbers.ts";
 import type { Fact, TextTable } from "./report.ts";
@@ -34,15 +35,12 @@ const MOST_TRACKS = 12;
 
 /** A result of the library by component. A lone one gets the name `unnamed`. */
 export function tracksOf(result: Estimates, unnamed: string): Track[] {
-  const track = (name: string, part: (values: Estimates["mean"]) => unknown): Track => {
-    const pick = (values: Estimates["mean"]): Float64Array => part(values) as Float64Array;
-    return {
-      name,
-      estimates: { mean: pick(result.mean), sd: pick(result.sd), quantile: (p) => pick(result.quantile(p)) },
-    };
-  };
-  if (ArrayBuffer.isView(result.mean)) return [track(unnamed, (values) => values)];
-  return Object.keys(result.mean).map((name) => track(name, (values) => Reflect.get(values, name)));
+  const lone = ArrayBuffer.isView(result.mean) || unnamed === "y" ? unnamed : "x";
+  const pick = (values: Estimates["mean"], k: number): Float64Array => labelled(values, lone)[k][1];
+  return labelled(result.mean, lone).map(([name, mean], k) => ({
+    name,
+    estimates: { mean, sd: pick(result.sd, k), quantile: (p) => pick(result.quantile(p), k) },
+  }));
 }
 
 /** Dates as ISO 8601, with the time of day only if some have one. */

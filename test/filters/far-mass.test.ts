@@ -20,5 +20,5 @@ it.each(
     );
   };
   expect(refusal(() => run(() => 0)).code).toBe("STATE_DEPENDENT_MASS");
-  expect(run((x) => log(sd(x))).steps).toEqual(["exact", "exact"]);
+  expect(run((x) => log(sd(x))).steps).toEqual(["weighted", "weighted"]);
 });

@@ -1,7 +1,8 @@
+import * as m from "milliner";
 import { normal, type StateSpace, stateSpace } from "milliner";
 import { expect } from "vitest";
 import type { LocalLevel } from "../support/kalman.ts";
-import { expectMean, logGamma, refusal, rmse } from "../support/statistics.ts";
+import { expectMean, refusal, rmse } from "../support/statistics.ts";
 
 export interface Moments {
   mean: ArrayLike<number>;
@@ -53,9 +54,9 @@ export function levelModel({ initialMean, initialSd, stepSd, noiseSd, phi = 1 }:
 
 export const WALK: LocalLevel = { initialMean: 0, initialSd: 2, stepSd: 1, noiseSd: 1 };
 
-export function logStudent(x: number, df: number, location: number, scale: number): number {
-  const constant = logGamma((df + 1) / 2) - logGamma(df / 2) - Math.log(scale * Math.sqrt(df * Math.PI));
-  return constant - ((df + 1) / 2) * Math.log1p(((x - location) / scale) ** 2 / df);
-}
+export { logPoisson, logStudent } from "../support/special.ts";
 
-export const logPoisson = (y: number, rate: number): number => y * Math.log(rate) - rate - logGamma(y + 1);
+const exactly = (run) => (model, series, options) => run(model, series, { draws: "stratified", ...options });
+
+/** With accept/reject draws of every component, where the default would integrate some out or weigh them. */
+export const accepting = { filter: exactly(m.filter), smooth: exactly(m.smooth) };

@@ -9,7 +9,7 @@ import { expectMean } from "../support/statistics.ts";
 import { expectRefusal, levelModel, replicate, WALK } from "./helpers.ts";
 
 const y = [3, 9, null, 4, 12, 7, 8, 2];
-const plain = (update: m.FilterUpdate): unknown => ({ ...update, quantile: update.quantile(0.25) });
+const plain = (update: m.FilterUpdate): unknown => ({ ...update, derived: undefined, quantile: update.quantile(0.25) });
 
 function expectResumes(model: m.StateSpace, series: m.Observation[], options: m.LiveFilterOptions): void {
   const whole = m.createFilter(model, { seed: 1, particles: 200, ...options });
@@ -46,7 +46,7 @@ describe("a live filter", () => {
       return live.update(2).pit;
     });
     expectMean(transforms, localLevel(WALK, [1, 2]).pit[1]);
-    const live = m.createFilter(walk, { seed: 1 });
+    const live = m.createFilter(walk, { seed: 1, draws: "stratified" });
     expect(live.update(0).warnings).toEqual([]);
     expect(live.update(90).warnings.join()).toContain("step 1");
   });
@@ -124,7 +124,7 @@ describe("a saved filter", () => {
   });
 
   it.each<[string, object]>([
-    ["version", { version: 2 }],
+    ["version", { version: 3 }],
     ["format", { format: "other" }],
     ["steps", { steps: -1 }],
     ["random", { random: [0, 0, 0, 0] }],

@@ -127,6 +127,6 @@ describe("unnormalised parts", () => {
       transition: (x) => m.normal(x, 1),
       observation: (x) => m.normal(x, 1),
     });
-    expectRefusal(() => m.filter(model, y), "UNBOUNDED_TAIL", "initial", "improper");
+    expectRefusal(() => m.filter(model, y, { method: "gars" }), "UNBOUNDED_TAIL", "initial", "improper");
   });
 });

@@ -5,7 +5,16 @@ import { type GridModel, type GridOptions, gridFilter } from "../support/grid-fi
 import { localLevel } from "../support/kalman.ts";
 import { nileFlows, reference } from "../support/reference.ts";
 import { expectMean, logGamma, logNormalDensity as logNormal, normalCdf } from "../support/statistics.ts";
-import { expectLikelihood, expectMoments, levelModel, logPoisson, logStudent, replicate, WALK } from "./helpers.ts";
+import {
+  accepting,
+  expectLikelihood,
+  expectMoments,
+  levelModel,
+  logPoisson,
+  logStudent,
+  replicate,
+  WALK,
+} from "./helpers.ts";
 
 interface Case {
   model: m.StateSpace<null, null>;
@@ -192,7 +201,7 @@ describe("a scalar state", () => {
   it.each(Object.keys(CASES))("agrees with a grid filter: %s", (name) => {
     const { model, plain, grid, y, inputs } = CASES[name];
     const exact = gridFilter(plain, y, grid);
-    const runs = replicate((seed) => m.filter(model, y, { seed, inputs }), 16);
+    const runs = replicate((seed) => accepting.filter(model, y, { seed, inputs }), 16);
     expectMoments(runs, exact);
     expectLikelihood(runs, exact.logLikelihood);
     expect(runs[0].steps).toEqual(y.map((value) => (Number.isNaN(value) ? "missing" : "exact")));
@@ -203,7 +212,7 @@ describe("a scalar state", () => {
     "is smoothed as by a grid: %s",
     (name) => {
       const { model, plain, grid, y, inputs } = CASES[name];
-      const runs = replicate((seed) => m.smooth(model, y, { seed, inputs }));
+      const runs = replicate((seed) => accepting.smooth(model, y, { seed, inputs }));
       expectMoments(runs, gridFilter(plain, y, grid).smooth());
     },
   );
@@ -212,7 +221,7 @@ describe("a scalar state", () => {
   it.each(["complete", "missing1891to1910"] as const)("follows the Nile: %s", (name) => {
     const exact = reference("nile")[name];
     const flows = nileFlows().map((flow, t) => (name !== "complete" && t >= 20 && t < 40 ? null : flow));
-    const runs = replicate((seed) => m.filter(nile, flows, { seed }));
+    const runs = replicate((seed) => accepting.filter(nile, flows, { seed }));
     expectMoments(runs, exact);
     expectLikelihood(runs, exact.logLikelihood);
   });
@@ -225,7 +234,7 @@ describe("a scalar state", () => {
     ["bootstrap", "stratified"],
   ] as const)("has an unbiased likelihood even with 5 particles: %s, %s", (method, draws) => {
     const model = levelModel(WALK);
-    const runs = replicate((seed) => m.filter(model, y, { method, draws, particles: 5, seed }), 2000);
+    const runs = replicate((seed) => accepting.filter(model, y, { method, draws, particles: 5, seed }), 2000);
     expectLikelihood(runs, localLevel(WALK, y).logLikelihood);
   });
 
@@ -236,14 +245,14 @@ describe("a scalar state", () => {
       transition: start,
       observation: (x) => m.normal(x, 1),
     });
-    const runs = replicate((seed) => m.filter(model, y, { seed }));
+    const runs = replicate((seed) => accepting.filter(model, y, { seed }));
     expectMoments(runs, localLevel(noise, y));
     expectLikelihood(runs, localLevel(noise, y).logLikelihood);
   });
 
   it("takes an observation that reads no state", () => {
     const model = m.stateSpace({ initial: start, transition: (x) => m.normal(x, 1), observation: start });
-    const runs = replicate((seed) => m.filter(model, [1, 2, 0], { seed }));
+    const runs = replicate((seed) => accepting.filter(model, [1, 2, 0], { seed }));
     expectMoments(runs, { mean: [0, 0, 0], sd: [1, Math.SQRT2, Math.sqrt(3)] });
     expect(runs[0].logLikelihood).toBeCloseTo(-2.5 - 1.5 * Math.log(2 * Math.PI), 10);
   });
@@ -261,14 +270,14 @@ describe("a scalar state", () => {
     };
     const series = [1, 0.5, 1.5, 0.8];
     const exact = gridFilter(plain, series, { low: -0.5, high: 31.5, points: 32 });
-    const runs = replicate((seed) => m.filter(model, series, { seed, method: "gars" }));
+    const runs = replicate((seed) => accepting.filter(model, series, { seed, method: "gars" }));
     expectMoments(runs, exact);
     expectLikelihood(runs, exact.logLikelihood);
   });
 
   it("gives each ancestor its own hat when the steps are too small to share", () => {
     const still = { ...WALK, stepSd: 1e-7 };
-    const runs = replicate((seed) => m.filter(levelModel(still), y, { seed, particles: 400 }));
+    const runs = replicate((seed) => accepting.filter(levelModel(still), y, { seed, particles: 400 }));
     expectMoments(runs, localLevel(still, y), 40);
     const last = runs.map((run) => run.logPredictive[5]);
     expectMean(last, localLevel(still, y).logPredictive[5]);
@@ -280,9 +289,11 @@ describe("a scalar state", () => {
       transition: (x) => m.normal(x, 1),
       observation: (x) => m.poisson(x),
     });
-    const result = m.filter(model, [95, 110], { seed: 1 });
+    const result = accepting.filter(model, [95, 110], { seed: 1 });
     expect(result.steps).toEqual(["weighted", "weighted"]);
     expect(result.warnings.join()).toMatch(/No hat could be proved at steps 0, 1.*NaN/);
-    expect(() => m.filter(model, [95, 110], { seed: 1, method: "gars" })).toThrow(/At step 0: The density is NaN/);
+    expect(() => accepting.filter(model, [95, 110], { seed: 1, method: "gars" })).toThrow(
+      /At step 0: The density is NaN/,
+    );
   });
 });

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import tracking from "../../examples/tracking.ts";
 import { type KalmanResult, kalman, type LinearModel } from "../support/kalman.ts";
 import { expectMean, logNormalDensity } from "../support/statistics.ts";
-import { expectLikelihood, expectMoments, expectRefusal, replicate } from "./helpers.ts";
+import { accepting, expectLikelihood, expectMoments, expectRefusal, replicate } from "./helpers.ts";
 
 type Name = "level" | "slope";
 type Pair = Record<Name, m.Expr>;
@@ -109,7 +109,7 @@ describe("a state with two components", () => {
   ])("agrees with the Kalman filter: %s", (_, { model, linear }, kinds) => {
     const exact = kalman(linear, rows);
     for (const draws of ["stratified", "independent"] as const) {
-      const runs = replicate((seed) => m.filter(model, { u, v }, { seed, draws, particles: 2000 }));
+      const runs = replicate((seed) => accepting.filter(model, { u, v }, { seed, draws, particles: 2000 }));
       expectPair(runs, exact, 50);
       expectLikelihood(runs, exact.logLikelihood);
       expect(new Set(runs[0].steps)).toEqual(new Set(kinds));
@@ -119,14 +119,14 @@ describe("a state with two components", () => {
   it.each(["stratified", "independent"] as const)("has an unbiased likelihood over mixed steps: %s", (draws) => {
     const { model, linear } = pairOf(0.7, BOTH, 0.3);
     const series = { u: u.slice(0, 5), v: v.slice(0, 5) };
-    const runs = replicate((seed) => m.filter(model, series, { seed, draws, particles: 20 }), 1500);
+    const runs = replicate((seed) => accepting.filter(model, series, { seed, draws, particles: 20 }), 1500);
     expectLikelihood(runs, kalman(linear, rows.slice(0, 5)).logLikelihood);
   });
 
   it("is smoothed and forecast as by the Kalman filter", () => {
     const { model, linear } = pairOf(1, BOTH, 0.3);
     const exact = kalman(linear, rows);
-    const runs = replicate((seed) => m.smooth(model, { u, v }, { seed, particles: 2000 }));
+    const runs = replicate((seed) => accepting.smooth(model, { u, v }, { seed, particles: 2000 }));
     expectPair(runs, exact.smooth(), 50);
     const forecasts = runs.map((run) => run.forecast(3));
     const ahead = exact.forecast(3);
@@ -152,7 +152,7 @@ describe("a state with two components", () => {
       ],
       0.7,
     );
-    const runs = replicate((seed) => m.smooth(model, { u, v }, { seed, particles: 2000 }));
+    const runs = replicate((seed) => accepting.smooth(model, { u, v }, { seed, particles: 2000 }));
     expectPair(runs, kalman(linear, rows).smooth(), 50);
     const { level, slope } = runs[0].paths;
     expect(level.get(7, 3)).toBeCloseTo(level.get(7, 2) + slope.get(7, 2), 12);
@@ -170,7 +170,7 @@ describe("a state with two components", () => {
     for (let h = -8; h < 8; h += 0.01) {
       density += 0.01 * Math.exp(logNormalDensity(h, 0, 1) + logNormalDensity(3, 0.8, Math.sqrt(0.45 + Math.exp(h))));
     }
-    const runs = replicate((seed) => m.filter(model, [1, 3], { seed }), 40);
+    const runs = replicate((seed) => accepting.filter(model, [1, 3], { seed }), 40);
     expectLikelihood(runs, logNormalDensity(1, 0, Math.sqrt(1.25)) + Math.log(density));
     expect(runs[0].steps).toEqual(["exact", "exact"]);
   });
@@ -178,17 +178,17 @@ describe("a state with two components", () => {
   it("takes records of arrays and arrays of records alike", () => {
     const { observations } = m.simulate(tracking, 10, { seed: 1 });
     const records = Array.from(observations.near, (near, t) => ({ near, far: observations.far[t] }));
-    const result = m.filter(tracking, observations, { seed: 1, history: true });
-    expect(m.filter(tracking, records, { seed: 1 }).mean).toEqual(result.mean);
+    const result = accepting.filter(tracking, observations, { seed: 1, history: true });
+    expect(accepting.filter(tracking, records, { seed: 1 }).mean).toEqual(result.mean);
     expect(result.history?.velocity.shape).toEqual([10, 1000]);
     expect(result.quantile(0.1).position[9]).toBeLessThan(result.quantile(0.9).position[9]);
-    expect(m.filter(tracking, [null, records[1]], { seed: 1 }).steps).toEqual(["missing", "exact"]);
+    expect(accepting.filter(tracking, [null, records[1]], { seed: 1 }).steps).toEqual(["missing", "exact"]);
   });
 
   it("refuses to weigh when exact steps are demanded", () => {
     const { model } = pairOf(1, BOTH, 1e-5);
     expectRefusal(
-      () => m.filter(model, { u, v }, { method: "gars", seed: 1 }),
+      () => accepting.filter(model, { u, v }, { method: "gars", seed: 1 }),
       "METHOD_UNSUITABLE",
       "step 0",
       "level, slope",

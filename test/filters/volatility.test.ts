@@ -68,8 +68,16 @@ describe("the S&P 500", () => {
   const returns = sp500Returns();
   const thinned = (values: Float64Array): Float64Array => values.filter((_, t) => t % exact.every === 0);
 
-  it("is filtered with the defaults", () => {
+  it("is filtered with the defaults, to the digits of the reference", () => {
     const result = filter(sp500, returns, { seed: 1 });
+    // The error of the mean is about 0.0002, and that of the log-likelihood 0.02.
+    expect(rmse(thinned(result.mean), exact.mean)).toBeLessThan(0.001);
+    expect(Math.abs(result.logLikelihood - exact.logLikelihood)).toBeLessThan(0.15);
+    expect(result.warnings).toEqual([]);
+  });
+
+  it("is filtered by exact draws", () => {
+    const result = filter(sp500, returns, { seed: 1, draws: "stratified" });
     expect(rmse(thinned(result.mean), exact.mean)).toBeLessThan(0.023);
     expect(rmse(thinned(result.sd), exact.sd)).toBeLessThan(0.023);
     expect(result.acceptanceRate).toBeGreaterThan(0.6);

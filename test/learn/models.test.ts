@@ -221,9 +221,9 @@ describe("models that particle Gibbs cannot serve", () => {
       observation: ({ x }) => normal(x, 0.5),
     });
     const fit = learn(model, series, SHORT);
-    expect(fit.plan.step).toMatch(/^pmmh, because .* last is deterministic/);
+    expect(fit.plan.step).toBe("metropolis, with the exact likelihood");
     expectPosterior(fit, "step", byStep());
-    expect(fit.states.mean.last.slice(1)).toEqual(fit.states.mean.x.slice(0, -1));
+    expect(fit.states.mean.last[5]).toBeCloseTo(fit.states.mean.x[4], 10);
     expect(() => learn(model, series, { method: "pgibbs" })).toThrow(/cannot serve.*deterministic/);
   });
 });

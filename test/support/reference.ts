@@ -56,3 +56,12 @@ export function sp500Returns(): number[] {
   const logs = rows.map((row) => Math.log(Number(row.split(",")[column])));
   return logs.slice(1).map((value, t) => 100 * (value - logs[t]));
 }
+
+/** A column of the monthly road casualties in Great Britain, 1969 to 1984. */
+export function seatbelts(name: string): number[] {
+  const [head, ...rows] = read("../../examples/data/seatbelts.csv")
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  return rows.map((row) => Number(row[head.indexOf(name)]));
+}

@@ -36,3 +36,10 @@ export function normalCdf(z: number): number {
 export function logNormalDensity(x: number, mean: number, sd: number): number {
   return -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd * Math.sqrt(2 * Math.PI));
 }
+
+export function logStudent(x: number, df: number, location: number, scale: number): number {
+  const constant = logGamma((df + 1) / 2) - logGamma(df / 2) - Math.log(scale * Math.sqrt(df * Math.PI));
+  return constant - ((df + 1) / 2) * Math.log1p(((x - location) / scale) ** 2 / df);
+}
+
+export const logPoisson = (y: number, rate: number): number => y * Math.log(rate) - rate - logGamma(y + 1);

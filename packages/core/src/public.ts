@@ -5,6 +5,8 @@ export {
   abs,
   add,
   at,
+  atan,
+  atan2,
   cos,
   div,
   exp,
@@ -34,6 +36,8 @@ export {
 export type { MethodName, SamplerOptions } from "./methods/options.ts";
 export { type Sampler, type SamplerStats, sampler } from "./methods/sampler.ts";
 export type { Hat, HatPiece } from "./methods/view.ts";
+export { Multivariate } from "./multivariate/multivariate.ts";
+export { type MultivariateNormalSpread, multivariateNormal } from "./multivariate/normal.ts";
 export type { RandomOptions } from "./random/random.ts";
 export {
   bernoulli,

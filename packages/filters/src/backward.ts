@@ -2,28 +2,30 @@
 // The ancestor is already a draw from the backward kernel, so any number of moves is valid, and the cost is linear.
 
 import type { Random } from "@milliner/core";
-import { Columns, NO_NUMBERS, roomy, takeAt } from "@milliner/core";
-import type { Analysis } from "./components/analysis.ts";
-import { jointPotential } from "./model/joint.ts";
-import type { Cloud } from "./particles/cloud.ts";
-import { indexAt } from "./particles/cloud.ts";
-import { type Data, loadStep } from "./series.ts";
+import { Columns, dependsOn, NO_NUMBERS, roomy, symbol, takeAt } from "@milliner/core";
 
-const DENSITIES = new WeakMap<Analysis, Columns>();
+import { loadParticle } from "./marginal/integrator.ts";
+import type { Marginal } from "./marginal/marginal.ts";
+import { cached } from "./model/cached.ts";
+import { jointPotential } from "./model/joint.ts";
+import type { Trace } from "./model/trace.ts";
+import type { Cloud } from "./particles/cloud.ts";
+import { indexAt, shuffle } from "./particles/cloud.ts";
+import type { Structure } from "./structure/structure.ts";
 
 /** The transition's potential, from columns of previous states and then of next ones. */
-export function transitionDensityOf(analysis: Analysis): Columns {
-  const { fixed, state, transition } = analysis.trace;
-  const varying = [...state, ...transition.map(({ value }) => value)];
-  const density = DENSITIES.get(analysis) ?? new Columns(fixed, varying, [jointPotential(transition, varying)]);
-  DENSITIES.set(analysis, density);
-  return density;
-}
+export const transitionDensityOf: (trace: Trace) => Columns = cached(({ fixed, state, transition }) => {
+  const varying = [...state, ...transition.map(({ value, definition }) => (definition ? value : symbol("unused")))];
+  return new Columns(fixed, varying, [jointPotential(transition, varying)]);
+});
 
 export class BackwardSampler {
   /** With a deterministic component no other ancestor could have led to a state, so paths follow their ancestry. */
   readonly tracesAncestry: boolean;
-  private readonly analysis: Analysis;
+  private readonly trace: Trace;
+  /** Where components are integrated out, each path also has a draw of those (Fong, Godsill, Doucet and West, 2002). */
+  private readonly marginal: Marginal | undefined;
+  private readonly integrated: Float64Array[];
   private readonly random: Random;
   private readonly count: number;
   private readonly moves: number;
@@ -34,13 +36,15 @@ export class BackwardSampler {
   private cumulative: Float64Array = NO_NUMBERS;
 
   /** It draws `count` paths, with `moves` Metropolis moves at each step. */
-  constructor(analysis: Analysis, random: Random, count: number, moves: number) {
-    const { transition } = analysis.trace;
-    this.analysis = analysis;
+  constructor({ particles: trace, marginal }: Structure, random: Random, count: number, moves: number) {
+    const { transition, state } = trace;
+    this.trace = trace;
     this.random = random;
     this.count = count;
     this.moves = moves;
-    this.tracesAncestry = transition.some(({ definition }) => !definition);
+    this.tracesAncestry = transition.some(({ definition, value }) => !definition && dependsOn(state)(value));
+    this.marginal = this.tracesAncestry ? undefined : marginal;
+    this.integrated = this.marginal?.components.map(() => new Float64Array(count)) ?? [];
     this.chosen = new Int32Array(count);
     this.candidates = new Int32Array(count * (moves + 1));
     this.pairs = [...transition, ...transition].map(() => new Float64Array(this.candidates.length));
@@ -49,24 +53,20 @@ export class BackwardSampler {
   /** Calls `visit` for each step, last first, with the place of each path in that step's cloud. */
   sample(
     clouds: readonly Cloud[],
-    data: Data,
-    values: Float64Array,
+    load: (t: number) => Float64Array,
     visit: (t: number, chosen: Int32Array) => void,
   ): void {
-    const { chosen, count } = this;
-    const { trace } = this.analysis;
-    clouds[data.steps - 1].spread(count, this.random.uniform(), chosen);
+    const { chosen, count, random } = this;
+    const last = clouds[clouds.length - 1];
+    last.spread(count, random.uniform(), chosen);
     // In random order, so that any few of the paths are a fair sample.
-    for (let i = count - 1; i > 0; i--) {
-      const j = Math.floor(this.random.uniform() * (i + 1));
-      [chosen[i], chosen[j]] = [chosen[j], chosen[i]];
-    }
-    for (let t = data.steps - 1; t > 0; t--) {
+    shuffle(chosen, count, random);
+    this.marginal?.draw(last, chosen, count, random, this.integrated);
+    for (let t = clouds.length - 1; t > 0; t--) {
       visit(t, chosen);
-      loadStep(trace, data, t, values);
-      values[trace.timeAt] = t;
-      if (this.tracesAncestry) for (let i = 0; i < count; i++) chosen[i] = clouds[t].parents[chosen[i]];
-      else this.stepBack(clouds[t - 1], clouds[t], values);
+      if (this.tracesAncestry || clouds[t - 1].isMoved)
+        for (let i = 0; i < count; i++) chosen[i] = clouds[t].parents[chosen[i]];
+      else this.stepBack(clouds[t - 1], clouds[t], load(t));
     }
     visit(0, chosen);
   }
@@ -89,13 +89,24 @@ export class BackwardSampler {
       const column = after.columns[k];
       for (let i = 0; i < count; i++) for (let m = 0; m < width; m++) next[i * width + m] = column[chosen[i]];
     }
-    const [potentials] = transitionDensityOf(this.analysis).run(values, pairs, candidates.length);
+    const [potentials] = transitionDensityOf(this.trace).run(values, pairs, candidates.length);
+    const { marginal, integrated } = this;
+    const [point, next] = [new Float64Array(values.length + 2 * size), new Float64Array(integrated.length)];
+    point.set(values);
+    const link = (i: number, at: number, source?: Random): number => {
+      loadParticle(point, before, candidates[at], after, chosen[i]);
+      return marginal?.link(point, before.statistics, candidates[at] * before.width, next, source) ?? 0;
+    };
     for (let i = 0; i < count; i++) {
       let held = i * width;
+      for (let k = 0; k < integrated.length; k++) next[k] = integrated[k][i];
+      for (let at = held; marginal && at < held + width; at++) potentials[at] -= link(i, at);
       for (let at = held + 1; at < (i + 1) * width; at++) {
         const rise = potentials[at] - potentials[held];
         if (rise <= 0 || (rise < 40 && random.uniform() < Math.exp(-rise))) held = at;
       }
+      if (marginal) link(i, held, random);
+      for (let k = 0; k < integrated.length; k++) integrated[k][i] = next[k];
       chosen[i] = candidates[held];
     }
   }

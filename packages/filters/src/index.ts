@@ -1,13 +1,19 @@
 // The public names, and the internals that gibbs and the command build on.
 
-export { analysisOf, describeModel } from "./components/analysis.ts";
+export type { Departure } from "./forecast.ts";
+export { FEWEST_PATHS, forecastMixture } from "./forecast.ts";
+export { once } from "./model/cached.ts";
 export { guarded, jointPotential } from "./model/joint.ts";
-export { isStateSpace } from "./model/state-space.ts";
-export type { Part, Trace } from "./model/trace.ts";
+export type { Part } from "./model/part.ts";
+export { lenientRequirements, siblingsOf } from "./model/part.ts";
+export type { Paths } from "./model/shape.ts";
+export { labelled, shaped } from "./model/shape.ts";
+export { describeModel, isStateSpace, traceOf } from "./model/state-space.ts";
+export type { ModelTrace } from "./model/trace.ts";
 export { checkProbability } from "./options.ts";
-export { Passes } from "./passes.ts";
+export { Cloud, origin } from "./particles/cloud.ts";
+export { hasExactLikelihood, Passes } from "./passes.ts";
 export * from "./public.ts";
 export { arrayOf } from "./results/array.ts";
-export { shaped } from "./results/marginals.ts";
-export { type Data, readData } from "./series.ts";
+export { type Data, loadStep, readData } from "./series.ts";
 export { ConditionalSmc } from "./steps/conditional-smc.ts";

@@ -1,46 +1,68 @@
-import { checkKeys, MillinerError, Random, seedOf } from "@milliner/core";
-import { type Analysis, analysisOf } from "./components/analysis.ts";
+import { Budget, checkKeys, MillinerError, Random, seedOf } from "@milliner/core";
 import { forecastFrom } from "./forecast.ts";
+import { carryObservation } from "./model/covariates.ts";
+import type { Paths } from "./model/shape.ts";
+import { shaped } from "./model/shape.ts";
 import type { StateSpace } from "./model/state-space.ts";
+import { traceOf } from "./model/state-space.ts";
 import type { Names, Shaped } from "./model/types.ts";
-import type { Settings } from "./options.ts";
+import { ModelFilter } from "./model-filter.ts";
 import { LIVE_OPTIONS, probabilitiesOf, settingsOf, valuesOf } from "./options.ts";
-import { ParticleFilter } from "./particle-filter.ts";
 import { Summaries } from "./particles/summary.ts";
-import { Predictor } from "./predictor.ts";
-import { notKept, placeOf, shaped } from "./results/marginals.ts";
-import type { FilterUpdate, Forecast, InputOptions, LiveFilterOptions, Observation } from "./results/types.ts";
+import { recordDerived } from "./results/derived.ts";
+import { notKept, placeOf } from "./results/marginals.ts";
+import { planOf } from "./results/plan.ts";
+import type {
+  FilterUpdate,
+  Forecast,
+  InputOptions,
+  LiveFilterOptions,
+  Marginals,
+  Observation,
+} from "./results/types.ts";
 import { StepWarnings } from "./results/warnings.ts";
-import { checkDensities, checkNames, fingerprintOf, invalidSave, readSaved, type SavedFilter } from "./saved.ts";
+import type { SavedFilter } from "./saved/format.ts";
+import { checkNames, invalidSave, readSaved } from "./saved/format.ts";
+import { resumeFilter, saveFilter } from "./saved/state.ts";
 import { readObservation, readStepInputs } from "./series.ts";
+import { Transform } from "./transform.ts";
 
 /** Every update pays for its transform, so that takes no more draws than this. */
 const MOST_TRANSFORM_DRAWS = 1000;
 
 /** A filter that takes one observation at a time, in constant memory. Make one with {@link createFilter}. */
-export class LiveFilter<State extends Names = Names, Observed extends Names = Names> {
+export class LiveFilter<State extends Names = Names, Observed extends Names = Names, Derived extends Names = Names> {
   /** The seed that repeats this filter's results. */
   readonly seed: number | string;
-  private readonly filter: ParticleFilter;
-  private readonly settings: Settings;
+  private readonly filter: ModelFilter;
   private readonly summaries: Summaries;
-  private readonly predictor: Predictor;
-  private readonly transformRandom: Random;
-  private readonly transforms: Float64Array;
+  private readonly derived: Summaries;
+  private readonly transform: Transform;
+  private readonly sideRandom: Random;
   private readonly undo = new Int32Array(4);
 
   /** @internal */
-  constructor(analysis: Analysis, options: LiveFilterOptions) {
-    const { trace } = analysis;
+  constructor(model: StateSpace, options: LiveFilterOptions, saved?: SavedFilter) {
+    const trace = traceOf(model);
     checkKeys("the options of createFilter", options, LIVE_OPTIONS);
     this.seed = seedOf(options);
-    this.settings = settingsOf(options);
     const random = new Random(this.seed, "filter", options.random);
-    this.filter = new ParticleFilter(analysis, this.settings, valuesOf(analysis, options.params), random);
-    this.summaries = new Summaries(trace.state.length, 1, probabilitiesOf(options.quantiles));
-    this.transformRandom = new Random(this.seed, "transform");
-    this.predictor = new Predictor(analysis, this.transformRandom);
-    this.transforms = new Float64Array(trace.observation.length);
+    const shared = {
+      settings: settingsOf(options),
+      values: valuesOf(model, options.params),
+      random,
+      budget: new Budget(),
+      isWatched: true,
+    };
+    this.filter = new ModelFilter(
+      trace,
+      shared,
+      saved?.blocks?.map(({ structure }) => structure),
+    );
+    this.summaries = new Summaries(trace.visible, 1, probabilitiesOf(options.quantiles));
+    this.derived = new Summaries(trace.derived.length, 1, this.summaries.probabilities);
+    this.sideRandom = new Random(this.seed, "transform");
+    this.transform = new Transform(this.filter, this.sideRandom);
   }
 
   /** The number of observations taken in so far, missing ones included. */
@@ -48,114 +70,91 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
     return this.filter.t;
   }
 
-  /** The log of an unbiased estimate of their density. */
+  /** The log of an estimate of their density. It is unbiased unless the steps are approximate. */
   get logLikelihood(): number {
     return this.filter.logLikelihood;
   }
 
+  /** How the model is filtered, in words. */
+  get plan(): string {
+    return planOf(this.filter);
+  }
+
   /** Takes in the next observation, with that step's inputs. If it throws, the filter is as it was. */
-  update(y: Observation<Observed>, inputs?: Readonly<Record<string, number>>): FilterUpdate<State, Observed> {
-    const { filter, undo, transformRandom, summaries } = this;
-    const { values, random, t } = filter;
-    const { trace } = filter.analysis;
-    readObservation(trace, y, t, values, trace.observedAt);
-    readStepInputs(trace, inputs, t, values);
+  update(y: Observation<Observed>, inputs?: Readonly<Record<string, number>>): FilterUpdate<State, Observed, Derived> {
+    const { filter, undo, sideRandom, summaries, derived } = this;
+    const { trace, t } = filter;
+    const { values, random, settings } = filter.shared;
+    const before = values.slice();
     undo.set(random.state);
     try {
+      carryObservation(trace, values);
+      readObservation(trace, y, t, values, trace.observedAt);
+      readStepInputs(trace, inputs, t, values);
       filter.attempt();
       // Derived from the filter's stream without advancing it, so that `filter` gives the same particles.
-      for (let k = 0; k < 4; k++) transformRandom.state[k] = Math.imul(undo[k] ^ t, 0x9e3779b1) + k + 1;
-      const draws = Math.min(filter.particles, MOST_TRANSFORM_DRAWS);
-      this.predictor.transform(t, values, filter.cloud, draws, this.transforms);
+      for (let k = 0; k < 4; k++) sideRandom.state[k] = Math.imul(undo[k] ^ t, 0x9e3779b1) + k + 1;
+      this.transform.find(values, filter.belief, Math.min(settings.particles, MOST_TRANSFORM_DRAWS));
+      const next = filter.blocks.map((block) => block.filter.to);
+      if (trace.derived.length > 0)
+        recordDerived(trace, values, filter.particlesOf(next, settings.particles, sideRandom), derived, 0);
     } catch (error) {
       random.state.set(undo);
+      values.set(before);
       throw error;
     }
+    const report = filter.report();
     filter.commit();
-    summaries.record(0, filter.cloud);
-    const first = (columns: readonly Float64Array[]): Shaped<State, number> =>
-      shaped(
-        trace.states,
-        columns.map((column) => column[0]),
-      );
-    const { probabilities } = summaries;
-    const quantiles = summaries.quantiles.map(first);
-    const ancestors = filter.ancestors();
-    const stepWarnings = new StepWarnings();
-    stepWarnings.note(filter, ancestors);
+    filter.summarize(filter.belief, summaries, 0);
+    const stepWarnings = new StepWarnings(filter);
+    stepWarnings.note(report);
     return {
       t,
-      step: filter.kind,
-      mean: first(summaries.mean),
-      sd: first(summaries.sd),
-      quantile: (p) => {
-        const place = placeOf(probabilities, p);
-        if (place < 0) throw notKept(probabilities, p);
-        return quantiles[place];
-      },
+      step: report.kind,
+      ...onlyRow<State>(trace.shapes.state, summaries),
+      derived: onlyRow(trace.shapes.derived, derived),
       logPredictive: filter.logDensity,
-      pit: shaped(trace.observations, Array.from(this.transforms)),
-      acceptance: filter.proposals > 0 ? filter.accepted / filter.proposals : 1,
-      ancestors,
+      pit: shaped(trace.shapes.observation, Array.from(this.transform.shares)),
+      acceptance: report.proposals > 0 ? report.accepted / report.proposals : 1,
+      ancestors: report.ancestors,
       warnings: stepWarnings.warnings(),
     };
   }
 
   /** Looks `steps` steps ahead, and leaves the filter as it is. `inputs` holds the values for those steps. */
-  forecast(steps: number, options?: InputOptions): Forecast<State, Observed> {
+  forecast(steps: number, options?: InputOptions): Forecast<State, Observed, Derived> {
     const outlook = { seed: this.seed, probabilities: this.summaries.probabilities, keepsParticles: false };
     return forecastFrom(this.filter, outlook, steps, options);
   }
 
   /** The filter as plain data for `JSON.stringify`. {@link restoreFilter} continues from it bit for bit. */
   save(): SavedFilter {
-    const { analysis, values, random, cloud, t, logLikelihood } = this.filter;
-    const { trace } = analysis;
-    if (random.source) {
-      throw new MillinerError(
-        "INVALID_ARGUMENT",
-        "A filter that draws from your own random function cannot be saved. Give it a seed.",
-      );
-    }
-    // JSON has no -0.
-    const listOf = (column: Float64Array): number[] => Array.from(column.subarray(0, cloud.count), (x) => x + 0);
-    return {
-      format: "milliner-filter",
-      version: 1,
-      model: fingerprintOf(trace, values),
-      options: {
-        ...this.settings,
-        params: Object.fromEntries(trace.parameters.map((name, k) => [name, values[k]])),
-        quantiles: [...this.summaries.probabilities],
-        seed: this.seed,
-      },
-      steps: t,
-      logLikelihood,
-      random: Array.from(random.state),
-      particles: cloud.columns.map(listOf),
-      weights: cloud.isWeighted ? listOf(cloud.weights) : null,
-    };
+    return saveFilter(this.filter, this.seed, this.summaries.probabilities);
   }
 
   /** @internal */
   resume(saved: SavedFilter): this {
-    const { filter } = this;
-    const { cloud } = filter;
-    const [first] = saved.particles;
-    checkDensities(saved, filter.analysis.trace, filter.values);
-    if (cloud.columns.length === 1 && first.some((x, i) => x < first[i - 1])) {
-      throw invalidSave("its particles are out of order. Pass what save() returned, or its JSON, unchanged.");
-    }
-    cloud.reserve(first.length);
-    cloud.count = first.length;
-    for (const [k, column] of saved.particles.entries()) cloud.columns[k].set(column);
-    cloud.isWeighted = saved.weights !== null;
-    cloud.weights = Float64Array.from(saved.weights ?? []);
-    filter.random.state.set(saved.random);
-    filter.t = saved.steps;
-    filter.logLikelihood = saved.logLikelihood;
+    resumeFilter(this.filter, saved);
     return this;
   }
+}
+
+function onlyRow<N extends Names>(
+  shape: Paths,
+  { mean, sd, quantiles, probabilities }: Summaries,
+): Marginals<N, number> {
+  const first = (columns: readonly Float64Array[]): Shaped<N, number> =>
+    shaped(
+      shape,
+      columns.map((column) => column[0]),
+    );
+  const kept = quantiles.map(first);
+  const quantile = (p: number): Shaped<N, number> => {
+    const place = placeOf(probabilities, p);
+    if (place < 0) throw notKept(probabilities, p);
+    return kept[place];
+  };
+  return { mean: first(mean), sd: first(sd), quantile };
 }
 
 /**
@@ -168,24 +167,29 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
  * const text = JSON.stringify(live.save());
  * ```
  */
-export function createFilter<State extends Names, Observed extends Names, Param extends string>(
-  model: StateSpace<State, Observed, Param>,
+export function createFilter<
+  State extends Names,
+  Observed extends Names,
+  Param extends string,
+  Derived extends Names = Names,
+>(
+  model: StateSpace<State, Observed, Param, Derived>,
   options: LiveFilterOptions<NoInfer<Param>> = {},
-): LiveFilter<State, Observed> {
-  return new LiveFilter(analysisOf(model), options);
+): LiveFilter<State, Observed, Derived> {
+  return new LiveFilter(model, options);
 }
 
 /** Resumes a live filter from what its `save()` returned, or from the JSON text of that. Another model is refused. */
-export function restoreFilter<State extends Names, Observed extends Names>(
-  model: StateSpace<State, Observed>,
+export function restoreFilter<State extends Names, Observed extends Names, Derived extends Names = Names>(
+  model: StateSpace<State, Observed, string, Derived>,
   saved: SavedFilter | string,
-): LiveFilter<State, Observed> {
-  const analysis = analysisOf(model);
+): LiveFilter<State, Observed, Derived> {
+  const trace = traceOf(model);
   const checked = readSaved(saved);
-  checkNames(checked, analysis.trace);
-  let live: LiveFilter<State, Observed>;
+  checkNames(checked, trace);
+  let live: LiveFilter<State, Observed, Derived>;
   try {
-    live = new LiveFilter(analysis, checked.options);
+    live = new LiveFilter(model, checked.options, checked);
   } catch (error) {
     throw error instanceof MillinerError ? invalidSave(error.message) : error;
   }

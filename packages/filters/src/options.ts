@@ -1,6 +1,6 @@
 import { checkChoice, checkCount, checkFinite, checkKeys, MillinerError, show } from "@milliner/core";
-import type { Analysis } from "./components/analysis.ts";
-import type { FilterMethod, LiveFilterOptions } from "./results/types.ts";
+import { type StateSpace, traceOf } from "./model/state-space.ts";
+import type { DrawKind, FilterMethod, LiveFilterOptions } from "./results/types.ts";
 
 export const LIVE_OPTIONS: readonly string[] = [
   "particles",
@@ -17,12 +17,23 @@ export const MOST_STEPS = 100_000_000;
 const USUAL_PROBABILITIES: readonly number[] = [0.05, 0.25, 0.5, 0.75, 0.95];
 
 export function settingsOf(options: Pick<LiveFilterOptions, "particles" | "method" | "draws">): Settings {
-  return {
-    particles: checkCount("particles", options.particles ?? 1000, 1, MOST_PARTICLES),
-    method: checkChoice("method", options.method, ["auto", "gars", "rou", "bootstrap"] as const),
-    draws: checkChoice("draws", options.draws, ["stratified", "independent"] as const),
-  };
+  const particles = checkCount("particles", options.particles ?? 1000, 1, MOST_PARTICLES);
+  const method = checkChoice("method", options.method, ["auto", "gars", "rou", "bootstrap"] as const);
+  const draws = checkChoice("draws", options.draws ?? (method === "auto" ? "weighted" : "stratified"), [
+    "weighted",
+    "stratified",
+    "independent",
+  ] as const);
+  if (draws === "weighted" && (method === "gars" || method === "rou"))
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `The method "${method}" makes exact draws, so they cannot be "weighted". Leave out draws, or use method "auto".`,
+    );
+  return { particles, method, draws };
 }
+
+/** Whether the filter is free to use all that it has. Other settings name one algorithm, and get it. */
+export const isFree = ({ method, draws }: Settings): boolean => method === "auto" && draws === "weighted";
 
 export function checkProbability(p: unknown): number {
   if (typeof p === "number" && p >= 0 && p <= 1) return p;
@@ -38,10 +49,9 @@ export function probabilitiesOf(given: unknown = USUAL_PROBABILITIES): number[] 
 }
 
 /** The array of fixed values, with the parameters filled in. */
-export function valuesOf(
-  { trace, defaults }: Analysis,
-  given: Readonly<Partial<Record<string, number>>> = {},
-): Float64Array {
+export function valuesOf(model: StateSpace, given: Readonly<Partial<Record<string, number>>> = {}): Float64Array {
+  const trace = traceOf(model);
+  const defaults = model.definition.params ?? {};
   checkKeys("params", given, trace.parameters);
   const values = Float64Array.from(trace.fixed, (leaf) => leaf.value);
   const own = (record: Readonly<Partial<Record<string, number>>>, name: string): number | undefined =>
@@ -62,5 +72,16 @@ export function valuesOf(
 export interface Settings {
   readonly particles: number;
   readonly method: FilterMethod;
-  readonly draws: "stratified" | "independent";
+  readonly draws: DrawKind;
+}
+
+/** No more numbers than this are kept for a history or a smoother. */
+const MOST_KEPT = 500_000_000;
+
+export function checkKept(numbers: number, work: string): void {
+  if (numbers > MOST_KEPT)
+    throw new MillinerError(
+      "LIMIT_EXCEEDED",
+      `${work} would take more than ${MOST_KEPT} numbers. Use fewer particles or a shorter series.`,
+    );
 }

@@ -1,6 +1,5 @@
-import type { Pulse } from "@milliner/core";
 import {
-  Budget,
+  type Budget,
   MillinerError,
   NO_INDICES,
   NO_NUMBERS,
@@ -9,99 +8,148 @@ import {
   roomyIndices,
   Sorter,
   takeAt,
-  withContext,
 } from "@milliner/core";
 import type { Analysis } from "./components/analysis.ts";
-import { checkInputs } from "./components/analysis.ts";
-import type { Component } from "./components/component.ts";
+import { analysisOf } from "./components/analysis.ts";
+import { Stage } from "./components/stage.ts";
+import { Integrator } from "./marginal/integrator.ts";
 import type { Settings } from "./options.ts";
+import { isFree } from "./options.ts";
 import { Cloud, origin } from "./particles/cloud.ts";
-import type { FilterMethod, StepKind } from "./results/types.ts";
+import { Genealogy } from "./particles/genealogy.ts";
+import type { DrawKind, FilterMethod, StepKind } from "./results/types.ts";
 import { takeStep } from "./steps/rules.ts";
 import type { Move } from "./steps/step.ts";
 import { WORK_PER_PARTICLE } from "./steps/step.ts";
+import { proposalFor } from "./structure/rare-events.ts";
+import type { Structure } from "./structure/structure.ts";
+import { needsParticles } from "./structure/structure.ts";
+import type { Tempered } from "./tempering/tempering.ts";
+import { CREDIT_PER_STEP, FULL_CREDIT, isPoor, refresh, temper, windowLength } from "./tempering/tempering.ts";
+import { Trail } from "./tempering/trail.ts";
 
-/** A filter between two steps. Its whole state is `t`, `cloud`, `logLikelihood` and the random stream. */
+/** A single component whose steps are shorter than this share of its spread may collapse slowly. */
+const SLOW = 0.025;
+
+const NO_STAGE = new Stage(
+  { fixed: [], timeAt: 0, state: [], visible: 0, initial: [], transition: [], observation: [] },
+  [],
+);
+
+/** What all the filters of one run share. */
+export interface Shared {
+  readonly values: Float64Array;
+  readonly random: Random;
+  readonly settings: Settings;
+  readonly budget: Budget;
+  /** Whether collapse is looked for, and repaired. A likelihood that must be exactly unbiased does without. */
+  readonly isWatched: boolean;
+}
+
+/** The filter of one block, between two steps. */
 export class ParticleFilter implements Move {
-  readonly analysis: Analysis;
+  readonly structure: Structure;
   readonly values: Float64Array;
   readonly random: Random;
   readonly particles: number;
-  readonly isIndependent: boolean;
-  /** The number of steps taken. */
-  t = 0;
+  readonly draws: DrawKind;
+  readonly method: FilterMethod;
+  readonly budget: Budget;
+  /** With the random stream, these four are its whole state. */
   cloud: Cloud;
-  logLikelihood = 0;
+  genealogy = Genealogy.NONE;
+  readonly trail = new Trail();
+  credit = FULL_CREDIT;
+  temperedSteps = 0;
   /** Unless this is set, a cloud's `parents` may be left out of its order. */
-  keepsParents = false;
-
-  /** What the last step did. */
+  keepsParents: boolean;
+  /** What the last attempt did. */
   kind: StepKind = "missing";
   logDensity = 0;
   proposals = 0;
   accepted = 0;
+  ancestors: number | undefined;
   obstacle: string | undefined;
-
-  components: readonly Component[] = [];
+  stage: Stage;
   from: Cloud;
   to: Cloud;
-  readonly budget: Budget;
-  readonly method: FilterMethod;
+  private readonly analysis: Analysis;
+  private readonly integrator: Integrator | undefined;
+  private readonly isWatched: boolean;
+  private readonly windowLength: number;
+  private nextGenealogy = Genealogy.NONE;
+  private tempered: Tempered | undefined;
   private readonly evened: Cloud;
   private readonly sorter = new Sorter();
   private spare: Float64Array = NO_NUMBERS;
   private offspring: Int32Array = NO_INDICES;
 
-  constructor(analysis: Analysis, settings: Settings, values: Float64Array, random: Random, pulse?: Pulse) {
-    const size = analysis.trace.state.length;
-    this.analysis = analysis;
+  constructor(structure: Structure, { values, random, settings, budget, isWatched }: Shared) {
+    const { marginal, particles: trace } = structure;
+    const size = trace.state.length;
+    const isExact = isFree(settings) && !needsParticles(trace);
+    this.structure = structure;
+    this.analysis = analysisOf(proposalFor(structure).trace);
+    this.integrator = marginal && new Integrator(structure, marginal);
     this.values = values;
     this.random = random;
-    this.particles = settings.particles;
-    this.isIndependent = settings.draws === "independent";
+    this.particles = isExact ? 1 : settings.particles;
+    this.draws = settings.draws;
     this.method = settings.method;
-    this.cloud = this.from = origin(new Cloud(size));
-    this.to = new Cloud(size);
+    this.budget = budget;
+    this.isWatched = isWatched && !isExact;
+    this.keepsParents = marginal !== undefined;
+    this.windowLength =
+      this.isWatched && isFree(settings) && !marginal && size > 1 ? windowLength(trace, this.particles) : 0;
+    this.trail.length = this.windowLength;
+    this.trail.keepsValues = this.windowLength > 0;
+    this.stage = NO_STAGE;
+    this.cloud = this.from = origin(new Cloud(size, marginal?.width));
+    this.to = new Cloud(size, marginal?.width);
     this.evened = new Cloud(size);
-    this.budget = new Budget(pulse);
   }
 
-  restart(): void {
-    origin(this.cloud);
-    this.t = 0;
-    this.logLikelihood = 0;
-  }
-
-  /** Takes in the observation and the inputs in `values`. If it throws, only the random stream has changed. */
-  advance(): void {
-    this.attempt();
-    this.commit();
-  }
-
-  /** Draws the next cloud into `to`. */
+  /** Draws the next cloud into `to`, given the step in `values`. Only the random stream changes until `commit`. */
   attempt(): void {
-    try {
-      this.step();
-    } catch (error) {
-      throw withContext(error, `At step ${this.t}`);
+    const { values, to } = this;
+    this.from = this.cloud;
+    this.ancestors = this.obstacle = this.tempered = undefined;
+    if (to.columns.length === 0) {
+      to.reserve(1);
+      to.count = 1;
+      this.logDensity = 0;
+      this.integrator?.advance(this);
+      return;
     }
+    const { likelihood, stage } = this.analysis.situationAt(values);
+    this.stage = stage;
+    stage.prepare(values, this.cloud);
+    const logMass = likelihood?.prepare(values) ?? 0;
+    if (this.windowLength > 0 && likelihood) this.stepOrTemper();
+    else this.step();
+    this.logDensity -= logMass;
+    if (likelihood && !Number.isFinite(this.logDensity)) throw likelihood.impossible(values, this.logDensity > 0);
+    this.budget.spend(WORK_PER_PARTICLE * this.particles);
   }
 
   commit(): void {
-    const { cloud } = this;
-    this.cloud = this.to;
+    const { cloud, to, tempered } = this;
+    this.trail.add(to, this.values, tempered?.rewritten);
+    this.credit = Math.min(this.credit + CREDIT_PER_STEP - (tempered?.cost ?? 0), FULL_CREDIT);
+    if (tempered) this.temperedSteps++;
+    this.genealogy = this.nextGenealogy;
+    this.cloud = to;
     this.to = cloud;
-    this.logLikelihood += this.logDensity;
-    this.t++;
   }
 
-  /** The effective number of ancestors that the present cloud descends from. */
-  ancestors(): number {
-    const { cloud } = this;
-    const { count, parents } = cloud;
-    if (cloud.isWeighted || this.t === 1) return cloud.effectiveSize();
-    this.offspring = roomyIndices(this.offspring, this.to.count);
-    const offspring = this.offspring.fill(0, 0, this.to.count);
+  /** The effective number of ancestors that carried the attempt. */
+  countAncestors(): number {
+    const { to, cloud } = this;
+    const { count, parents } = to;
+    if (to.isWeighted || cloud.count === 1) return Math.min(this.ancestors ?? Infinity, to.effectiveSize());
+    if (this.ancestors !== undefined) return this.ancestors;
+    this.offspring = roomyIndices(this.offspring, cloud.count);
+    const offspring = this.offspring.fill(0, 0, cloud.count);
     let pairs = 0;
     for (let i = 0; i < count; i++) pairs += offspring[parents[i]]++;
     return (count * count) / (2 * pairs + count);
@@ -114,34 +162,44 @@ export class ParticleFilter implements Move {
   }
 
   private step(): void {
-    const { analysis, values, t } = this;
-    const stage = analysis.stageAt(t);
-    values[analysis.trace.timeAt] = t;
-    checkInputs(analysis, stage.inputs, values);
-    this.components = stage.components;
-    this.from = this.cloud;
-    this.obstacle = undefined;
-    for (let k = 0; k < stage.components.length; k++) {
-      stage.components[k].prepare(values);
-      stage.components[k].guard.states(values, this.cloud);
-    }
-    const situation = analysis.situationAt(t, values);
-    const { likelihood } = situation;
-    checkInputs(analysis, situation.inputs, values);
-    const logMass = likelihood?.prepare(values) ?? 0;
-    this.kind = takeStep(situation, this);
-    this.logDensity -= logMass;
-    if (likelihood && !Number.isFinite(this.logDensity)) throw likelihood.impossible(values, this.logDensity > 0);
-    this.budget.spend(WORK_PER_PARTICLE * this.particles);
-    const { to, from } = this;
-    if (from !== this.cloud) for (let i = 0; i < to.count; i++) to.parents[i] = from.parents[to.parents[i]];
-    if (to.columns.length === 1) this.sort(to);
+    const { to, cloud } = this;
+    this.kind = takeStep(this.analysis.situationAt(this.values), this);
+    const { from } = this;
+    if (from !== cloud) for (let i = 0; i < to.count; i++) to.parents[i] = from.parents[to.parents[i]];
+    const isFollowed = this.isWatched && (to.columns.length > 1 || this.isSlow());
+    if (to.columns.length === 1) this.sort(to, isFollowed || to.isWeighted || this.keepsParents);
+    this.integrator?.advance(this);
+    this.nextGenealogy = isFollowed ? this.genealogy.after(to, this.analysis.trace.visible) : Genealogy.NONE;
   }
 
-  private sort(cloud: Cloud): void {
+  private stepOrTemper(): void {
+    const worth = (): number => Math.min(...this.nextGenealogy.worth);
+    this.step();
+    const ancestors = this.countAncestors();
+    if (this.credit <= 0 || !isPoor(Math.min(ancestors, worth()), this.particles)) return;
+    this.from = this.cloud;
+    const repair = isPoor(2 * ancestors, this.particles) ? temper : refresh;
+    this.tempered = repair(this.analysis, this, this.trail, this.windowLength);
+    this.kind = "weighted";
+    this.obstacle = undefined;
+    this.nextGenealogy = this.genealogy.after(this.to, this.analysis.trace.visible);
+    this.ancestors = Math.max(ancestors, Math.min(worth(), this.particles));
+  }
+
+  private isSlow(): boolean {
+    const { count, columns, parents } = this.to;
+    const [now, before] = [columns[0], this.cloud.columns[0]];
+    let [steps, spread] = [0, 0];
+    for (let i = count >> 4, stride = 1 + (count >> 3); i < count; i += stride) {
+      steps += Math.abs(now[i] - before[parents[i]]);
+      spread += Math.abs(now[i] - now[count - 1 - i]);
+    }
+    return this.cloud.count === 1 || steps <= SLOW * spread;
+  }
+
+  private sort(cloud: Cloud, needsOrder: boolean): void {
     const { sorter } = this;
     const { count, columns, parents } = cloud;
-    const needsOrder = cloud.isWeighted || this.keepsParents;
     if (needsOrder) sorter.sort(columns[0], count);
     else sorter.sortKeys(columns[0], count);
     const { keys, order } = sorter;

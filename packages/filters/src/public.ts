@@ -4,6 +4,7 @@ export { createFilter, type LiveFilter, restoreFilter } from "./live.ts";
 export { type StateSpace, stateSpace } from "./model/state-space.ts";
 export type { Names, NamesOf, Shaped, StateSpaceDefinition, StepContext } from "./model/types.ts";
 export type {
+  DrawKind,
   FilterMethod,
   FilterOptions,
   FilterResult,
@@ -20,6 +21,6 @@ export type {
   SmoothResult,
   StepKind,
 } from "./results/types.ts";
-export type { SavedFilter } from "./saved.ts";
+export type { SavedFilter } from "./saved/format.ts";
 export { simulate } from "./simulate.ts";
 export { smooth } from "./smooth.ts";

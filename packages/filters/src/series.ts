@@ -1,17 +1,14 @@
 // Reads a user's observations and inputs into columns of numbers.
-import { checkKeys, MillinerError, show } from "@milliner/core";
-import { isRecord } from "./model/state-space.ts";
-import type { Trace } from "./model/trace.ts";
+import { checkKeys, isList, MillinerError, show } from "@milliner/core";
+import type { Path } from "./model/shape.ts";
+import { isRecord } from "./model/stage-recorder.ts";
+import type { ModelTrace } from "./model/trace.ts";
 
 /** A series with its inputs. A missing value is NaN. */
 export interface Data {
   readonly steps: number;
   readonly observations: readonly Float64Array[];
   readonly inputs: readonly Float64Array[];
-}
-
-function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
 function invalid(message: string): MillinerError {
@@ -25,38 +22,50 @@ function readNumber(value: unknown, t: number, kind: string, name: string): numb
   throw invalid(`At step ${t}: The ${kind} ${name} is ${show(value)}. It must be a finite number${remedy}.`);
 }
 
+const isMissing = (value: unknown): boolean => value === null || Number.isNaN(value);
+
+/** What a path leads to. A record may also hold it under its label, as the columns of a file do. */
+function entryAt(given: unknown, path: Path, label: string): unknown {
+  if (isRecord(given) && label in given) return given[label];
+  return path.reduce(
+    (inner, key) => (isMissing(inner) || inner === undefined ? inner : Reflect.get(Object(inner), key)),
+    given,
+  );
+}
+
 /** Writes the components of one observation to `out`, from `at` on. Other fields of a record are ignored. */
 export function readObservation(
-  { observations: names }: Trace,
+  { observations: names, shapes }: ModelTrace,
   y: unknown,
   t: number,
   out: Float64Array,
   at: number,
 ): void {
+  const isArray = typeof shapes.observation[0][0] === "number";
   if (!names) out[at] = readNumber(y, t, "observation", "y");
-  else if (y === null || Number.isNaN(y)) out.fill(Number.NaN, at, at + names.length);
-  else if (isRecord(y))
-    for (const [k, name] of names.entries()) out[at + k] = readNumber(y[name], t, "observation", name);
+  else if (isMissing(y) || isRecord(y) || (isArray && isList(y)))
+    for (const [k, name] of names.entries())
+      out[at + k] = readNumber(entryAt(y, shapes.observation[k], name), t, "observation", name);
   else
     throw invalid(
-      `At step ${t}: The observation is ${show(y)}. It must be a record with ${names.join(", ")}, or null.`,
+      `At step ${t}: The observation is ${show(y)}. It must be ${isArray ? "an array" : "a record"} with ${names.join(", ")}, or null.`,
     );
 }
 
-function inputRecord(trace: Trace, given: unknown = {}): Record<string, unknown> {
+function inputRecord(trace: ModelTrace, given: unknown = {}): Record<string, unknown> {
   checkKeys("inputs", given, trace.inputs);
   return given as Record<string, unknown>;
 }
 
 /** Writes one step's inputs to their places among the fixed values. The step refuses any that it needs and lacks. */
-export function readStepInputs(trace: Trace, given: unknown, t: number, values: Float64Array): void {
+export function readStepInputs(trace: ModelTrace, given: unknown, t: number, values: Float64Array): void {
   if (given === undefined && trace.inputs.length === 0) return;
   const record = inputRecord(trace, given);
   for (const [k, name] of trace.inputs.entries())
     values[trace.inputsAt + k] = readNumber(record[name] ?? null, t, "input", name);
 }
 
-export function readInputs(trace: Trace, given: unknown, steps: number, first = 0): Float64Array[] {
+export function readInputs(trace: ModelTrace, given: unknown, steps: number, first = 0): Float64Array[] {
   const record = inputRecord(trace, given);
   return trace.inputs.map((name) => {
     const column = record[name];
@@ -70,9 +79,12 @@ export function readInputs(trace: Trace, given: unknown, steps: number, first = 
   });
 }
 
-function readColumns(trace: Trace, series: unknown): Float64Array[] {
+function readColumns(trace: ModelTrace, series: unknown): Float64Array[] {
   const { observations: names } = trace;
-  if (isList(series)) {
+  // An observation that is an array comes as one array for each step, or as one Float64Array for each entry.
+  const isByEntry =
+    Array.isArray(series) && series.length === names?.length && series.every((each) => each instanceof Float64Array);
+  if (isList(series) && !isByEntry) {
     const row = new Float64Array(trace.observation.length);
     const columns = Array.from(row, () => new Float64Array(series.length));
     for (let t = 0; t < series.length; t++) {
@@ -81,14 +93,14 @@ function readColumns(trace: Trace, series: unknown): Float64Array[] {
     }
     return columns;
   }
-  if (!names || !isRecord(series)) {
+  if (!names || !(isByEntry || isRecord(series))) {
     const wanted = names
       ? `an array of records, or a record of arrays, with ${names.join(", ")}`
       : "an array of numbers";
     throw invalid(`The series must be ${wanted}, not ${show(series)}.`);
   }
-  const columns = names.map((name) => {
-    const column = series[name];
+  const columns = names.map((name, k) => {
+    const column = entryAt(series, trace.shapes.observation[k], name);
     if (!isList(column)) throw invalid(`The series' ${name} is ${show(column)}. It must be an array of numbers.`);
     return Float64Array.from(column, (value, t) => readNumber(value, t, "observation", name));
   });
@@ -99,15 +111,18 @@ function readColumns(trace: Trace, series: unknown): Float64Array[] {
   );
 }
 
-export function readData(trace: Trace, series: unknown, inputs: unknown): Data {
+export function readData(trace: ModelTrace, series: unknown, inputs: unknown): Data {
   const observations = readColumns(trace, series);
   const steps = observations[0].length;
   if (steps === 0) throw invalid("The series is empty. Give at least one observation.");
   return { steps, observations, inputs: readInputs(trace, inputs, steps) };
 }
 
-/** Writes row `row` of the data to its places among the fixed values. */
-export function loadStep(trace: Trace, data: Omit<Data, "steps">, row: number, values: Float64Array): void {
-  for (let k = 0; k < data.inputs.length; k++) values[trace.inputsAt + k] = data.inputs[k][row];
-  for (let k = 0; k < data.observations.length; k++) values[trace.observedAt + k] = data.observations[k][row];
+/** Writes step `t` of the data to its places among the fixed values. */
+export function loadStep(trace: ModelTrace, { inputs, observations }: Data, t: number, values: Float64Array): void {
+  values[trace.timeAt] = t;
+  for (let k = 0; k < inputs.length; k++) values[trace.inputsAt + k] = inputs[k][t];
+  for (let k = 0; k < observations.length; k++) values[trace.observedAt + k] = observations[k][t];
+  for (let k = 0; k < trace.previous.length; k++)
+    values[trace.previousAt + k] = t > 0 ? observations[k][t - 1] : Number.NaN;
 }

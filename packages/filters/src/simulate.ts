@@ -1,13 +1,13 @@
 import { checkCount, checkKeys, Random, seedOf } from "@milliner/core";
-import { analysisOf } from "./components/analysis.ts";
+import { shaped } from "./model/shape.ts";
 import type { StateSpace } from "./model/state-space.ts";
+import { traceOf } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
 import { MOST_STEPS, valuesOf } from "./options.ts";
-import { origin } from "./particles/cloud.ts";
+import { Cloud, origin } from "./particles/cloud.ts";
 import { Predictor } from "./predictor.ts";
-import { shaped } from "./results/marginals.ts";
 import type { SimulateOptions, Simulation } from "./results/types.ts";
-import { loadStep, readInputs } from "./series.ts";
+import { readInputs } from "./series.ts";
 
 /**
  * Draws one path of states from a model, and its observations.
@@ -22,22 +22,25 @@ export function simulate<State extends Names, Observed extends Names, Param exte
   steps: number,
   options: SimulateOptions<NoInfer<Param>> = {},
 ): Simulation<State, Observed> {
-  const analysis = analysisOf(model);
-  const { trace } = analysis;
+  const trace = traceOf(model);
   checkCount("The number of steps", steps, 1, MOST_STEPS);
   checkKeys("the options of simulate", options, ["seed", "random", "params", "inputs"]);
   const seed = seedOf(options);
-  const values = valuesOf(analysis, options.params);
-  const data = { observations: [], inputs: readInputs(trace, options.inputs, steps) };
-  const predictor = new Predictor(analysis, new Random(seed, "simulate", options.random));
-  const states = trace.state.map(() => new Float64Array(steps));
+  const values = valuesOf(model, options.params);
+  const inputs = readInputs(trace, options.inputs, steps);
+  const predictor = new Predictor(trace, new Random(seed, "simulate", options.random));
+  const states = trace.shapes.state.map(() => new Float64Array(steps));
   const observations = trace.observation.map(() => new Float64Array(steps));
-  origin(predictor.states);
+  predictor.begin(origin(new Cloud(0)), values, 1);
   for (let t = 0; t < steps; t++) {
-    loadStep(trace, data, t, values);
-    predictor.advance(t, values, predictor.states, 1);
+    for (const [k, column] of inputs.entries()) values[trace.inputsAt + k] = column[t];
+    predictor.advance(t, values);
     for (let k = 0; k < states.length; k++) states[k][t] = predictor.states.columns[k][0];
     for (let k = 0; k < observations.length; k++) observations[k][t] = predictor.observations.columns[k][0];
   }
-  return { states: shaped(trace.states, states), observations: shaped(trace.observations, observations), seed };
+  return {
+    states: shaped(trace.shapes.state, states),
+    observations: shaped(trace.shapes.observation, observations),
+    seed,
+  };
 }

@@ -1,12 +1,19 @@
-import { takeAt } from "@milliner/core";
-import type { NdArray } from "ndarray";
-import { BackwardSampler } from "./backward.ts";
+import { Random } from "@milliner/core";
+import { BlockSmoother } from "./block-smoother.ts";
+import { once } from "./model/cached.ts";
+import { shaped } from "./model/shape.ts";
 import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
+import { checkPinned, summarizeBlock } from "./model-filter.ts";
+import type { Settings } from "./options.ts";
+import { checkKept, isFree } from "./options.ts";
 import { Cloud } from "./particles/cloud.ts";
+import type { Summaries } from "./particles/summary.ts";
 import { arrayOf } from "./results/array.ts";
-import { marginalsOf, shaped } from "./results/marginals.ts";
+import { recordDerived } from "./results/derived.ts";
+import { marginalsOf } from "./results/marginals.ts";
 import type { FilterOptions, Series, SmoothResult } from "./results/types.ts";
+import { fewestOf } from "./results/warnings.ts";
 import { SeriesPass } from "./series-pass.ts";
 
 const MOVES = 3;
@@ -22,42 +29,105 @@ const MOVES = 3;
  * result.paths.get(0, 2); // the same state on the first sampled path
  * ```
  */
-export function smooth<State extends Names, Observed extends Names, Param extends string>(
-  model: StateSpace<State, Observed, Param>,
+export function smooth<
+  State extends Names,
+  Observed extends Names,
+  Param extends string,
+  Derived extends Names = Names,
+>(
+  model: StateSpace<State, Observed, Param, Derived>,
   series: Series<NoInfer<Observed>>,
   options: FilterOptions<NoInfer<Param>> = {},
-): SmoothResult<State, Observed> {
+): SmoothResult<State, Observed, Derived> {
   const pass = new SeriesPass("smooth", model, series, options);
   pass.forward(true);
-  const { filter, data, clouds, summaries } = pass;
-  const { analysis, particles, random, values } = filter;
-  const { states, state } = analysis.trace;
-  const tables = state.map(() => new Float64Array(data.steps * particles));
-  const row = new Cloud(state.length);
-  row.count = particles;
-  const rowAt = (t: number): Cloud => {
-    for (const [k, table] of tables.entries()) row.columns[k] = table.subarray(t * particles, (t + 1) * particles);
+  const { filter, summaries, derived } = pass;
+  const { trace, blocks } = filter;
+  const { steps } = pass.data;
+  const { settings, random } = filter.shared;
+  const { particles } = settings;
+  const load = pass.loader();
+  const smoothers = blocks.map((block) => new BlockSmoother(block, steps, load));
+  const exact = smoothers.map((smoother) => smoother.marginals());
+  const tables = once(() => {
+    checkKept(steps * particles * trace.visible, `Drawing ${particles} paths of ${steps} steps`);
+    return trace.shapes.state.map(() => new Float64Array(steps * particles));
+  });
+  for (const [b, smoother] of smoothers.entries()) {
+    for (const [t, { statistics }] of exact[b]?.entries() ?? []) checkPinned(trace, blocks[b], statistics, t);
+    if (exact[b]) continue;
+    const report =
+      b === exact.lastIndexOf(undefined) ? (t: number): void => pass.report(2 * steps - t, 2 * steps) : undefined;
+    const weighing = smoother.sample(particles, MOVES, random, tables(), report);
+    if (weighing) pass.correct(b, weighing);
+    if (weighing && report) report(0);
+    pass.warnings.push(...rootWarning(smoother, settings, steps));
+  }
+  // Exact marginals need no paths, so those are drawn when they are first read.
+  const paths = once(() => {
+    const source = new Random(pass.seed, "paths", options.random);
+    for (const [b, smoother] of smoothers.entries()) if (exact[b]) smoother.sample(particles, MOVES, source, tables());
+    return tables();
+  });
+  const rowOf = (all: readonly Float64Array[], t: number): Cloud => {
+    const row = new Cloud(all.length);
+    row.count = particles;
+    for (const [k, table] of all.entries()) row.columns[k] = table.subarray(t * particles, (t + 1) * particles);
     return row;
   };
-  const sampler = new BackwardSampler(analysis, random, particles, MOVES);
-  let roots = particles;
-  sampler.sample(clouds, data, values, (t, chosen) => {
-    for (const [k, column] of rowAt(t).columns.entries()) takeAt(clouds[t].columns[k], chosen, particles, column);
-    summaries.record(t, row, false);
-    if (t === 0) roots = new Set(chosen).size;
-    pass.report(2 * data.steps - t, 2 * data.steps);
-  });
-  const result = pass.result<State, Observed>(marginalsOf(states, summaries, rowAt, false));
-  if (sampler.tracesAncestry && data.steps > 1) {
-    result.warnings.push(
+  const record = (into: Summaries, t: number): void => {
+    for (const [b, block] of blocks.entries()) {
+      const cloud = exact[b]?.[t];
+      if (cloud) summarizeBlock(block, cloud, into, t);
+      else
+        into.record(
+          t,
+          rowOf(tables(), t),
+          false,
+          trace.shapes.state.map((_, k) => (block.block.components.includes(k) ? k : -1)),
+        );
+    }
+  };
+  const source = once(() => new Random(pass.seed, "derived"));
+  const derive = (into: Summaries, t: number): void => {
+    if (trace.derived.length === 0) return;
+    const belief = exact.flatMap((clouds) => clouds?.[t] ?? []);
+    recordDerived(
+      trace,
+      load(t),
+      belief.length === blocks.length ? filter.particlesOf(belief, particles, source()) : rowOf(paths(), t),
+      into,
+      t,
+    );
+  };
+  for (let t = 0; t < steps; t++) {
+    record(summaries, t);
+    derive(derived, t);
+    if (!exact.includes(undefined)) pass.report(steps + t + 1, 2 * steps);
+  }
+  const result = pass.result<State, Observed, Derived>([
+    marginalsOf(trace.shapes.state, summaries, record),
+    marginalsOf(trace.shapes.derived, derived, derive),
+  ]);
+  const get = once(() =>
+    shaped(
+      trace.shapes.state,
+      paths().map((table) => arrayOf(table, [particles, steps], [1, particles])),
+    ),
+  );
+  return Object.defineProperty(result, "paths", { get, enumerable: true }) as SmoothResult<State, Observed, Derived>;
+}
+
+function rootWarning({ roots, tracesAncestry }: BlockSmoother, settings: Settings, steps: number): string[] {
+  const fewest = fewestOf(settings.particles);
+  if (tracesAncestry && steps > 1 && (roots < 3 * fewest || !isFree(settings))) {
+    return [
       `A component of the state is deterministic, so paths follow their ancestry, and go back to ${roots} distinct ` +
         "particles at step 0. Early steps may be poorly smoothed: give that component a little noise, or use more particles.",
-    );
-  } else if (roots < Math.min(10, particles / 10)) {
-    result.warnings.push(
-      `The paths go back to only ${roots} distinct particles at step 0, so early steps may be poorly smoothed. Use more particles.`,
-    );
+    ];
   }
-  const paths = tables.map((table) => arrayOf(table, [particles, data.steps], [1, particles]));
-  return Object.assign(result, { paths: shaped<State, NdArray<Float64Array>>(states, paths) });
+  if (roots >= Math.min(10, fewest)) return [];
+  return [
+    `The paths go back to only ${roots} distinct particles at step 0, so early steps may be poorly smoothed. Use more particles.`,
+  ];
 }

@@ -4,6 +4,7 @@ export { csvCell } from "./diagnostics/csv.ts";
 export { gibbsEngine, prepareGibbs } from "./gibbs.ts";
 export { PathFit } from "./learn/fit.ts";
 export { learnEngine, prepareLearn } from "./learn/learn.ts";
+export { Problem } from "./learn/problem.ts";
 export { isModel } from "./model/model.ts";
 export * from "./public.ts";
 export type { Engine } from "./run/engine.ts";

@@ -1,4 +1,5 @@
 import { MillinerError } from "@milliner/core";
+import type { DrawKind } from "@milliner/filters";
 import { describeModel, type FilterResult, type Forecast, filter, smooth } from "@milliner/filters";
 import { formatCount, formatPercent } from "../../report/numbers.ts";
 import type { Fact } from "../../report/report.ts";
@@ -16,10 +17,11 @@ import { STATE_SPACE, withModel } from "../model-file.ts";
 import { deliver, newSeed, type Outcome, prepareFolder } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { LONE_OBSERVATION, LONE_STATE, readInputs, readSeries, type SeriesData } from "../series-data.ts";
-import { datesJson, estimatesJson, forecastCsv, statesCsv } from "../series-output.ts";
+import { datesJson, derivedJson, estimatesJson, forecastCsv, statesCsv } from "../series-output.ts";
 
 export async function runFilter(modelPath: string, path: string, given: FilterFlags): Promise<void> {
-  const { particles = 1000, method = "auto", draws = "stratified", seed = newSeed() } = given;
+  const { particles = 1000, method = "auto", seed = newSeed() } = given;
+  const draws: DrawKind = given.draws ?? (method === "auto" ? "weighted" : "stratified");
   const flags = { ...given, particles, method, draws, seed };
   const params = parameterValues(flags.param);
   await withModel(modelPath, STATE_SPACE, async (model) => {
@@ -70,21 +72,28 @@ function outcomeOf(
 ): Outcome {
   const { logLikelihood, acceptanceRate, logPredictive, acceptance, ancestors, steps, warnings } = result;
   const ahead = forecast && {
-    states: tracksOf(forecast.states, LONE_STATE),
+    states: [...tracksOf(forecast.derived, ""), ...tracksOf(forecast.states, LONE_STATE)],
     observations: tracksOf(forecast.observations, LONE_OBSERVATION),
   };
-  const run: SeriesRun = { ...data, kind, states: tracksOf(result, LONE_STATE), forecast: ahead };
-  const kinds = ["exact", "weighted", "missing"].map((name) => ({
+  const run: SeriesRun = {
+    ...data,
+    kind,
+    states: [...tracksOf(result.derived, ""), ...tracksOf(result, LONE_STATE)],
+    forecast: ahead,
+  };
+  const kinds = ["exact", "weighted", "approximate", "missing"].map((name) => ({
     name,
     count: steps.filter((s) => s === name).length,
   }));
   const tally = kinds.filter(({ count }) => count > 0).map(({ name, count }) => `${formatCount(count)} ${name}`);
+  const rejects = kinds[0].count > 0 && !result.plan.startsWith("Exact");
   const facts: Fact[] = [
+    ["Plan", result.plan],
     ["Steps", tally.join(", ")],
     ["Log likelihood", logLikelihood.toFixed(2)],
     ...errorFacts(run),
     // Only an exact step can reject, so the others have no rate to speak of.
-    ["Acceptance", kinds[0].count > 0 ? formatPercent(acceptanceRate) : "-"],
+    ["Acceptance", rejects ? formatPercent(acceptanceRate) : "-"],
     ["Particles", formatCount(particles)],
     ["Seed", String(result.seed)],
   ];
@@ -99,11 +108,16 @@ function outcomeOf(
       warnings: warnings.map((text) => withDates(text, run)),
     }),
     json: {
-      ...{ logLikelihood, acceptanceRate, warnings },
+      ...{ logLikelihood, acceptanceRate, warnings, plan: result.plan },
+      ...derivedJson(result),
       ...(data.truth.size > 0 && { meanSquaredError: Object.fromEntries(squaredErrors(run)) }),
       ...{ ...datesJson(data), ...estimatesJson(result), ...perStep, steps },
       ...(forecast && {
-        forecast: { states: estimatesJson(forecast.states), observations: estimatesJson(forecast.observations) },
+        forecast: {
+          states: estimatesJson(forecast.states),
+          observations: estimatesJson(forecast.observations),
+          ...derivedJson(forecast),
+        },
       }),
     },
     tables,
@@ -111,7 +125,7 @@ function outcomeOf(
       const { filterSections } = await import("../../report/series.ts");
       return filterSections(
         run,
-        acceptance.map((rate, t) => (steps[t] === "exact" ? rate : Number.NaN)),
+        acceptance.map((rate, t) => (rejects && steps[t] === "exact" ? rate : Number.NaN)),
       );
     },
   };

@@ -1,5 +1,5 @@
 import { MillinerError } from "@milliner/core";
-import { describeModel, simulate } from "@milliner/filters";
+import { describeModel, labelled, simulate } from "@milliner/filters";
 import { openTable } from "../data-file.ts";
 import { parameterValues, type SimulateFlags, UsageError } from "../flags.ts";
 import { STATE_SPACE, withModel } from "../model-file.ts";
@@ -31,16 +31,12 @@ export async function runSimulate(modelPath: string, path: string | undefined, f
     }
     const inputs = given.map(([name, values]): [string, Float64Array] => [name, values.subarray(0, steps)]);
     const { states, observations } = simulate(model, steps, { seed, params, inputs: Object.fromEntries(inputs) });
-    const seen = [...inputs, ...columnsOf(observations, LONE_OBSERVATION)];
+    const seen = [...inputs, ...labelled(observations, LONE_OBSERVATION)];
     // A state and its measurement often share a name, which belongs to the column that a filter reads.
-    const hidden = columnsOf(states, LONE_STATE).map(([name, values]): CsvColumn => {
+    const hidden = labelled(states, ArrayBuffer.isView(states) ? LONE_STATE : "x").map(([name, values]): CsvColumn => {
       return [seen.some(([other]) => other === name) ? `true ${name}` : name, values];
     });
     if (flags.seed === undefined && !flags.quiet) say(`note: The seed is ${seed}.`);
     await print(csvChunks([["step", Float64Array.from({ length: steps }, (_, step) => step)], ...seen, ...hidden]));
   });
-}
-
-function columnsOf(values: Float64Array | Readonly<Record<string, Float64Array>>, unnamed: string): CsvColumn[] {
-  return values instanceof Float64Array ? [[unnamed, values]] : Object.entries(values);
 }

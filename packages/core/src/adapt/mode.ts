@@ -1,6 +1,6 @@
 // Newton's method for the mode of a density. It only guides first cuts, so a poor result costs time and never exactness.
 
-const MOST_ITERATIONS = 40;
+const MOST_ITERATIONS = 60;
 
 /** Where a search starts, and where it ends. */
 export interface Mode {
@@ -22,13 +22,19 @@ export function findMode(potential: Smooth, a: number, b: number, close: number,
   let best = Infinity;
   let bestAt = t;
   let stride = mode.spread;
+  // A mode lies between these, where the potential was higher than the best.
+  let [low, high] = [-Infinity, Infinity];
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const derivatives = potential.derivativesAt(t);
     if (!(derivatives[0] < best)) {
       if (t === bestAt) return false;
+      if (t < bestAt) low = t;
+      else high = t;
       t = (t + bestAt) / 2;
       continue;
     }
+    if (t > bestAt) low = bestAt;
+    else if (t < bestAt) high = bestAt;
     best = derivatives[0];
     bestAt = t;
     const slope = derivatives[1];
@@ -44,7 +50,7 @@ export function findMode(potential: Smooth, a: number, b: number, close: number,
       mode.depth = best + (slope * (next - t)) / 2;
       return true;
     }
-    t = next;
+    t = next <= low ? (t + low) / 2 : next >= high ? (t + high) / 2 : next;
   }
   return false;
 }

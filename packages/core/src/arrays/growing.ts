@@ -20,3 +20,10 @@ export const NO_INDICES: Int32Array = new Int32Array(0);
 export function takeAt(from: Float64Array, indices: Int32Array, count: number, to: Float64Array): void {
   for (let i = 0; i < count; i++) to[i] = from[indices[i]];
 }
+
+/** The same into a new array. */
+export function gathered(from: Float64Array, indices: Int32Array, count: number): Float64Array {
+  const to = new Float64Array(count);
+  takeAt(from, indices, count, to);
+  return to;
+}

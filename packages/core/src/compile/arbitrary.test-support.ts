@@ -35,6 +35,7 @@ const BUILDERS: Record<OperationName, Builder> = {
   normalCdf: f.normalCdf,
   logNormalCdf: f.logNormalCdf,
   logMills: f.logMills,
+  atan: f.atan,
   asinh: f.asinh,
   hyperbola: (z) => z.add(f.hypot(z, 1)),
   log1pRest: f.log1pRest,

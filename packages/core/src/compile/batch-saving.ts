@@ -34,6 +34,7 @@ const SAVINGS: Record<OperationName, number> = {
   logNormalCdf: IMPORTED,
   logMills: IMPORTED,
   stirlingRest: IMPORTED,
+  atan: IMPORTED,
   asinh: IMPORTED,
   hyperbola: IMPORTED,
   log1pRest: IMPORTED,

@@ -24,6 +24,7 @@ const WORK: Partial<Record<Expr["op"], number>> = {
   stirlingRest: SPECIAL,
   digamma: SPECIAL,
   trigamma: SPECIAL,
+  atan: COMPOSITE,
   asinh: COMPOSITE,
   hyperbola: COMPOSITE,
   log1pRest: COMPOSITE,

@@ -69,6 +69,18 @@ export function asinh(a: Operand): Expr {
   return apply("asinh", toExpr(a));
 }
 
+/** The inverse tangent, in radians. */
+export function atan(a: Operand): Expr {
+  return apply("atan", toExpr(a));
+}
+
+/** The angle of the point (x, y), from -π to π. */
+export function atan2(y: Operand, x: Operand): Expr {
+  const bySlope = (steep: Operand, shallow: Operand): Expr => select(abs(x), abs(y), steep, shallow);
+  const angle = atan(bySlope(div(x, y).neg(), select(0, abs(x), div(y, x), 0)));
+  return angle.add(bySlope(Math.PI / 2, select(x, 0, Math.PI, 0)).mul(select(y, 0, -1, 1)));
+}
+
 /** The sine of an angle in radians. */
 export function sin(a: Operand): Expr {
   return apply("sin", toExpr(a));

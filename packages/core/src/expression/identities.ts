@@ -109,6 +109,7 @@ const IDENTITIES: Record<OperationName, Identities> = {
     },
     brackets: (z) => [[f.log1p(f.abs(z)).neg(), f.square(f.min(z, 0)).mul(0.5).add(1)]],
   },
+  atan: { partials: (_, z) => [f.div(1, f.square(z).add(1))] },
   asinh: {
     partials: (_, z) => [f.div(1, f.hypot(z, 1))],
     brackets: (z) => {

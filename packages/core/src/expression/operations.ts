@@ -89,6 +89,7 @@ export type OperationName =
   | "normalCdf"
   | "logNormalCdf"
   | "logMills"
+  | "atan"
   | "asinh"
   | "hyperbola"
   | "log1pRest"
@@ -160,6 +161,7 @@ export const OPERATIONS: Record<Combinator, Operation> &
   normalCdf: { value: special.normalCdf, facts: sShaped },
   logNormalCdf: { value: special.logNormalCdf, facts: always({ trend: "rising", curvature: "concave" }) },
   logMills: { value: special.logMills, facts: always({ trend: "falling", curvature: "convex" }) },
+  atan: { value: (z) => Math.atan(z), code: ([z]) => `Math.atan(${z})`, facts: sShaped },
   asinh: { value: (z) => Math.asinh(z), code: ([z]) => `Math.asinh(${z})`, facts: sShaped },
   hyperbola: { value: special.hyperbola, facts: always({ trend: "rising", curvature: "convex", steepest: 2 }) },
   // These two are infinite below -1, which keeps them convex where rounding steps over that edge.

@@ -94,3 +94,6 @@ export function negLogBeta(z: number, k: number): number {
   if (z === 0) return -Infinity;
   return z > k ? logGammaRatio(z, k) - logGamma(k) : logGammaRatio(k, z) - logGamma(z);
 }
+
+export const logGammaOf: (z: number) => number = logGamma;
+export const normalCdfOf: (z: number) => number = normalCdf;

@@ -17,9 +17,9 @@ export class Ancestors {
   order: Int32Array | undefined;
   /** Whether every link was finite. */
   isFinite = true;
-  /** Monotone in that order. */
-  private key: Float64Array = NO_NUMBERS;
-  private isInterleaved = false;
+  /** Monotone in that order. The links are smooth functions of it, unless it interleaves their bits. */
+  key: Float64Array = NO_NUMBERS;
+  isInterleaved = false;
   private readonly isMonotone: boolean[];
   private readonly columns: Columns;
   private readonly sorted: Float64Array[];

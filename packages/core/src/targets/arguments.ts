@@ -32,6 +32,21 @@ export function asTarget(value: unknown, what: string): Target {
   throw new MillinerError("INVALID_ARGUMENT", `${what} must be a target, not ${showValue(value)}. ${remedy}`);
 }
 
+let isDegenerateAllowed = false;
+
+/** Calls the functions of a state-space model, in which a normal may have an sd of 0. The filter checks it at each step. */
+export function allowingDegenerate<T>(run: () => T): T {
+  const before = isDegenerateAllowed;
+  isDegenerateAllowed = true;
+  try {
+    return run();
+  } finally {
+    isDegenerateAllowed = before;
+  }
+}
+
+export const mayBeDegenerate = (): boolean => isDegenerateAllowed;
+
 /** Reads the arguments of one distribution or potential. Constants are checked at once. */
 export class Arguments {
   /** The name of the distribution or potential. */

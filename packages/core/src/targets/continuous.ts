@@ -1,8 +1,8 @@
-import { constant, type Expr, type Operand } from "../expression/expr.ts";
+import { constant, type Expr, isConstant, type Operand, toExpr } from "../expression/expr.ts";
 import { abs, log, log1p, logGamma, logGammaRatio, softplus, square, sub } from "../expression/functions.ts";
 import { LOG_ROOT_TWO_PI } from "../expression/special.ts";
 import { gammaVariate, logGammaVariate, standardExponential, standardNormal } from "../random/variates.ts";
-import { Arguments } from "./arguments.ts";
+import { Arguments, isOperand, mayBeDegenerate } from "./arguments.ts";
 import { distribution, hugeCountTerms, hugeTrialTerms, isHuge } from "./family.ts";
 import { Target } from "./target.ts";
 
@@ -13,7 +13,11 @@ const POSITIVE = [0, Infinity] as const;
 export function normal(mean: Operand, sd: Operand): Target {
   const args = new Arguments("normal");
   const m = args.take("mean", mean, "finite");
-  const s = args.take("sd", sd, "positive");
+  const s = args.take(
+    "sd",
+    sd,
+    mayBeDegenerate() && isOperand(sd) && isConstant(toExpr(sd), 0) ? "nonnegative" : "positive",
+  );
   return distribution(args, {
     terms: (x) => [square(x.sub(m).div(s)).div(2), log(s), LOG_ROOT_TWO_PI],
     draw: (random, values, at) => values[at] + values[at + 1] * standardNormal(random),

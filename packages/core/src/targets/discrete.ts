@@ -2,7 +2,7 @@ import type { Expr, Operand } from "../expression/expr.ts";
 import * as f from "../expression/functions.ts";
 import { binomialVariate, categoricalVariate, logGammaVariate, poissonVariate } from "../random/variates.ts";
 import { Arguments } from "./arguments.ts";
-import { distribution, hugeTrialTerms, isHuge } from "./family.ts";
+import { distribution, hugeCountTerms, hugeTrialTerms, isHuge } from "./family.ts";
 import type { Target } from "./target.ts";
 
 /** `-count * logarithm`, where 0 log 0 is 0. The guard tests only the count, so the term is smooth in the rest. */
@@ -16,10 +16,7 @@ function surprise(count: Expr, logarithm: Expr): Expr {
 const logFactorial = (y: Expr): Expr => f.logGamma(y.add(1));
 
 /** The terms of a Poisson count whose mean is a huge number. */
-const hugeCountTerms = (y: Expr, mean: Expr): Expr[] => [
-  mean.mul(f.deviance(y.sub(mean).div(mean))),
-  f.stirlingRest(y),
-];
+const hugeMeanTerms = (y: Expr, mean: Expr): Expr[] => [mean.mul(f.deviance(y.sub(mean).div(mean))), f.stirlingRest(y)];
 
 /** The Poisson distribution on 0, 1, 2, ..., with mean `rate`. */
 export function poisson(rate: Operand): Target {
@@ -29,7 +26,7 @@ export function poisson(rate: Operand): Target {
     support: [0, Infinity],
     discrete: true,
     terms: (y) => {
-      if (isHuge(r)) return hugeCountTerms(y, r);
+      if (isHuge(r)) return hugeMeanTerms(y, r);
       return isHuge(y) ? hugeCountTerms(y, r) : [r, surprise(y, f.log(r)), logFactorial(y)];
     },
     draw: (random, values, at) => poissonVariate(random, values[at]),
@@ -69,7 +66,7 @@ export function binomial(n: Operand, p: Operand): Target {
         const mean = trials.mul(chance);
         const failures = trials.sub(mean);
         return [
-          ...hugeCountTerms(y, mean),
+          ...hugeMeanTerms(y, mean),
           failures.mul(f.deviance(mean.sub(y).div(failures))),
           f.stirlingRest(rest),
           f.stirlingRest(trials).neg(),

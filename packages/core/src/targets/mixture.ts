@@ -91,5 +91,6 @@ export function mixture(weights: ArrayLike<Operand>, distributions: readonly Tar
     normalised: true,
     describe,
     law: lawOf(shares, components),
+    components,
   });
 }

@@ -10,6 +10,8 @@ const WORDS: Record<Rule, string> = {
   probability: "between 0 and 1",
   count: "a whole number, at least 0",
   one: "1",
+  semidefinite: "symmetric and positive semi-definite",
+  definite: "symmetric and positive definite",
 };
 
 export function obeys(rule: Rule, value: number): boolean {
@@ -17,8 +19,10 @@ export function obeys(rule: Rule, value: number): boolean {
     case "finite":
       return Number.isFinite(value);
     case "positive":
+    case "definite":
       return value > 0 && value < Infinity;
     case "nonnegative":
+    case "semidefinite":
       return value >= 0 && value < Infinity;
     case "probability":
       return value >= 0 && value <= 1;
@@ -33,6 +37,11 @@ export function obeys(rule: Rule, value: number): boolean {
 export function enforce(requirement: Requirement, value: number): void {
   const { subject, rule, value: formula } = requirement;
   if (obeys(rule, value)) return;
+  if (rule === "semidefinite" || rule === "definite")
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `${subject} must be ${WORDS[rule]}, and it is not. Correct its entries.`,
+    );
   const found = formula.op === "constant" ? `not ${show(value)}` : `but ${String(formula)} is ${show(value)}`;
   throw new MillinerError("INVALID_ARGUMENT", `${subject} must be ${WORDS[rule]}, ${found}.`);
 }

@@ -7,7 +7,7 @@ export interface Requirement {
   /** For example "The sd of normal". */
   readonly subject: string;
   readonly value: Expr;
-  readonly rule: "finite" | "positive" | "nonnegative" | "probability" | "count" | "one";
+  readonly rule: "finite" | "positive" | "nonnegative" | "probability" | "count" | "one" | "semidefinite" | "definite";
 }
 
 /** The negative log density at some `x`, as a sum. */
@@ -47,6 +47,8 @@ export interface Definition {
   readonly describe: (x: Expr) => Description;
   readonly law?: Law;
   readonly plain?: PlainDensity;
+  /** Those of a mixture. Their weights are the first arguments of its law. */
+  readonly components?: readonly Definition[];
 }
 
 /**

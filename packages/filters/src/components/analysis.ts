@@ -1,111 +1,85 @@
-import { MillinerError, show, symbolsOf } from "@milliner/core";
-import { isStateSpace, type StateSpace } from "../model/state-space.ts";
-import { formulasOf, type Part, type Trace, trace } from "../model/trace.ts";
-import { Component } from "./component.ts";
-import { Likelihood } from "./likelihood.ts";
-
-/** Patterns of missing components are forgotten beyond this many, so that a live filter's memory is bounded. */
-const MOST_PATTERNS = 256;
-
-/** The components of one of the model's three functions, and the inputs that they read. */
-export interface Stage {
-  readonly components: readonly Component[];
-  readonly inputs: readonly number[];
-}
+import type { Evaluate } from "@milliner/core";
+import { compileFormulas, type Expr, rewriter, symbolsOf } from "@milliner/core";
+import { cached } from "../model/cached.ts";
+import type { Part } from "../model/part.ts";
+import { deterministicPart, normalArguments, rewrittenPart, withSiblings } from "../model/part.ts";
+import type { Trace } from "../model/trace.ts";
+import { type Likelihood, likelihoodOf } from "./likelihood.ts";
+import { ByPattern } from "./patterns.ts";
+import { Stage } from "./stage.ts";
 
 /** A stage of the state, and the components of the observation that are present. Rules choose a step for each. */
 export interface Situation {
   readonly trace: Trace;
-  readonly components: readonly Component[];
+  readonly stage: Stage;
   /** Absent if the whole observation is missing. */
   readonly likelihood: Likelihood | undefined;
-  /** The inputs that the likelihood reads. */
-  readonly inputs: readonly number[];
-  /** The random components of the state that it reads. */
+  /** The random components of the state that it depends on. */
   readonly observed: readonly number[];
 }
 
-/** All that is derived from a model's formulas. It keeps nothing from one step to the next, so filters can share it. */
+/** The situations of one stage. A normal whose sd is 0 at some step is deterministic there. */
+class Situations {
+  private readonly trace: Trace;
+  private readonly parts: readonly Part[];
+  private readonly scaled: readonly Part[];
+  private readonly evaluate: Evaluate;
+  private readonly sds: Float64Array;
+  private readonly byZeros = new Map<string, ByPattern<Situation>>();
+
+  constructor(trace: Trace, parts: readonly Part[]) {
+    const isFixed = (sd: Expr): boolean => sd.low <= 0 && symbolsOf([sd]).every((leaf) => trace.fixed.includes(leaf));
+    this.trace = trace;
+    this.parts = parts;
+    this.scaled = parts.filter((part) => normalArguments(part)?.slice(1).some(isFixed));
+    this.evaluate = compileFormulas(
+      trace.fixed,
+      this.scaled.flatMap((part) => normalArguments(part)?.[1] ?? []),
+    );
+    this.sds = new Float64Array(this.scaled.length);
+  }
+
+  at(values: Float64Array): Situation {
+    const { sds, byZeros } = this;
+    this.evaluate(values, sds);
+    let key = "";
+    for (let k = 0; k < sds.length; k++) if (sds[k] === 0) key += ` ${k}`;
+    const found = byZeros.get(key) ?? this.situationsWithout(this.scaled.filter((_, k) => sds[k] === 0));
+    byZeros.set(key, found);
+    return found.at(values);
+  }
+
+  private situationsWithout(still: readonly Part[]): ByPattern<Situation> {
+    const { trace } = this;
+    const means = new Map(still.map((part) => [part.value, normalArguments(part)?.[0] as Expr]));
+    const fill: (formula: Expr) => Expr = rewriter((node) =>
+      means.has(node) ? fill(means.get(node) as Expr) : undefined,
+    );
+    const filled = (part: Part): Part =>
+      rewrittenPart(still.includes(part) ? deterministicPart(part.title, part.value, part.requirements) : part, fill);
+    const stage = new Stage(trace, still.length > 0 ? this.parts.map(filled) : this.parts);
+    return new ByPattern(trace, (present) => {
+      const likelihood = likelihoodOf(trace, present);
+      const observed = withSiblings(stage.siblings, likelihood?.reads ?? []).filter((k) => stage.parts[k].definition);
+      return { trace, stage, likelihood, observed };
+    });
+  }
+}
+
+/** What particle filters derive from a trace. It keeps nothing from one step to the next, so they can share it. */
 export class Analysis {
   readonly trace: Trace;
-  readonly defaults: Readonly<Record<string, number>>;
-  readonly initial: Stage;
-  readonly transition: Stage;
-  readonly observation: Stage;
-  private readonly situations = new Map<number | string, Situation>();
+  private readonly stages: readonly Situations[];
 
-  constructor({ definition }: StateSpace) {
-    const traced = trace(definition);
-    this.trace = traced;
-    this.defaults = definition.params ?? {};
-    const stage = (parts: readonly Part[]): Stage => ({
-      components: parts.map((part) => new Component(traced, part)),
-      inputs: this.inputsOf(parts),
-    });
-    this.initial = stage(traced.initial);
-    this.transition = stage(traced.transition);
-    this.observation = stage(traced.observation);
+  constructor(trace: Trace) {
+    this.trace = trace;
+    this.stages = [trace.initial, trace.transition].map((parts) => new Situations(trace, parts));
   }
 
-  stageAt(t: number): Stage {
-    return t === 0 ? this.initial : this.transition;
-  }
-
-  /** The situation of step `t`, whose observation is in `values`. */
-  situationAt(t: number, values: Float64Array): Situation {
-    const { observedAt, observation } = this.trace;
-    let key: number | string = t === 0 ? 2 : 3;
-    for (let k = 0; k < observation.length; k++) {
-      const bit = Number.isNaN(values[observedAt + k]) ? 0 : 1;
-      key = typeof key === "number" && k < 48 ? 2 * key + bit : `${key} ${bit}`;
-    }
-    return this.situations.get(key) ?? this.addSituation(key, t, values);
-  }
-
-  private addSituation(key: number | string, t: number, values: Float64Array): Situation {
-    const { trace } = this;
-    const { components } = this.stageAt(t);
-    const seen = this.observation.components.filter((_, k) => !Number.isNaN(values[trace.observedAt + k]));
-    const likelihood = seen.length > 0 ? new Likelihood(trace, seen) : undefined;
-    const observed = likelihood?.reads.filter((k) => components[k].part.definition) ?? [];
-    const situation = { trace, components, likelihood, observed, inputs: this.inputsOf(seen.map(({ part }) => part)) };
-    if (this.situations.size >= MOST_PATTERNS) this.situations.clear();
-    this.situations.set(key, situation);
-    return situation;
-  }
-
-  private inputsOf(parts: readonly Part[]): number[] {
-    const { fixed, inputs, inputsAt } = this.trace;
-    const read = symbolsOf(formulasOf(parts));
-    return inputs.flatMap((_, k) => (read.includes(fixed[inputsAt + k]) ? [k] : []));
+  /** The situation of the step whose time and observation are in `values`. */
+  situationAt(values: Float64Array): Situation {
+    return this.stages[values[this.trace.timeAt] === 0 ? 0 : 1].at(values);
   }
 }
 
-const ANALYSES = new WeakMap<StateSpace, Analysis>();
-
-export function analysisOf(model: unknown): Analysis {
-  if (!isStateSpace(model)) {
-    throw new MillinerError("INVALID_MODEL", `The model must be made by stateSpace({ ... }), not ${show(model)}.`);
-  }
-  const analysis = ANALYSES.get(model) ?? new Analysis(model);
-  ANALYSES.set(model, analysis);
-  return analysis;
-}
-
-/** The names that a model uses. `states` and `observations` are null where there is a single number. */
-export function describeModel(model: StateSpace): Pick<Trace, "parameters" | "inputs" | "states" | "observations"> {
-  const { parameters, inputs, states, observations } = analysisOf(model).trace;
-  return { parameters, inputs, states, observations };
-}
-
-/** Refuses a missing input that this step reads. */
-export function checkInputs({ trace }: Analysis, read: readonly number[], values: Float64Array): void {
-  for (let k = 0; k < read.length; k++) {
-    const value = values[trace.inputsAt + read[k]];
-    if (Number.isFinite(value)) continue;
-    throw new MillinerError(
-      "INVALID_DATA",
-      `The input ${trace.inputs[read[k]]} is ${show(value)}. Give it a finite value at every step that reads it.`,
-    );
-  }
-}
+export const analysisOf: (trace: Trace) => Analysis = cached((trace) => new Analysis(trace));

@@ -7,30 +7,41 @@ import {
   MillinerError,
   type Random,
   redraw,
+  roomy,
   show,
+  takeAt,
   withContext,
 } from "@milliner/core";
-import type { Part, Trace } from "../model/trace.ts";
-import type { Cloud } from "../particles/cloud.ts";
+import { without } from "../model/joint.ts";
+import type { Part } from "../model/part.ts";
+import type { Trace } from "../model/trace.ts";
+import { Cloud } from "../particles/cloud.ts";
 import { Guard } from "./guard.ts";
 import { ComponentDensity, Mass } from "./mass.ts";
 
 /** One component of the initial state, the transition or the observation, ready to be checked and drawn from. */
 export class Component {
   readonly part: Part;
-  readonly guard: Guard;
+  private readonly guard: Guard;
   private readonly trace: Trace;
   private readonly mass: Mass | undefined;
   private readonly args: Float64Array;
+  /** The components of its own stage that it reads, and room for those beside each particle's ancestor. */
+  private readonly siblings: readonly number[];
+  private readonly joined: Cloud;
   private columns: Columns | undefined;
   private density: ComponentDensity | undefined;
 
-  constructor(trace: Trace, part: Part) {
+  /** `siblings` are places in `stage`. */
+  constructor(trace: Trace, part: Part, stage: readonly Part[] = [], siblings: readonly number[] = []) {
     const { definition } = part;
+    const read = siblings.map((k) => stage[k].value);
     this.part = part;
-    this.trace = trace;
-    this.guard = new Guard(trace, part);
-    this.mass = definition && !definition.normalised ? new Mass(trace, part, definition) : undefined;
+    this.trace = { ...trace, fixed: without(trace.fixed, read), state: [...trace.state, ...read] };
+    this.siblings = siblings;
+    this.joined = new Cloud(siblings.length > 0 ? this.trace.state.length : 0);
+    this.guard = new Guard(this.trace, part);
+    this.mass = definition && !definition.normalised ? new Mass(this.trace, part, definition) : undefined;
     this.args = new Float64Array(definition?.law?.args.length ?? 0);
   }
 
@@ -40,15 +51,46 @@ export class Component {
     return this.mass ? this.mass.at(values) : 0;
   }
 
-  /** Draws `out[i]` given the particle `rows[i]`, or particle `i`. With `mayOverflow`, draws need not be finite. */
+  /** Checks the arguments at each particle. Those that read new values wait until it is drawn. */
+  check(values: Float64Array, cloud: Cloud, thorough = false): void {
+    if (this.siblings.length === 0) this.guard.states(values, cloud, thorough);
+  }
+
+  /** Draws column `k` of `to`, given the particle `rows[i]` or particle `i`. With `mayOverflow`, draws need not be finite. */
   draw(
+    values: Float64Array,
+    given: Cloud,
+    rows: Int32Array | undefined,
+    random: Random,
+    to: Cloud,
+    k: number,
+    mayOverflow = false,
+  ): void {
+    const { siblings, joined } = this;
+    const { count } = to;
+    if (siblings.length === 0) {
+      this.drawGiven(values, given, rows, count, random, to.columns[k], mayOverflow);
+      return;
+    }
+    joined.count = count;
+    for (const [j, column] of given.columns.entries()) {
+      joined.columns[j] = roomy(joined.columns[j], count);
+      if (rows) takeAt(column, rows, count, joined.columns[j]);
+      else joined.columns[j].set(column.subarray(0, count));
+    }
+    for (const [j, sibling] of siblings.entries()) joined.columns[given.columns.length + j] = to.columns[sibling];
+    if (!mayOverflow) this.guard.states(values, joined);
+    this.drawGiven(values, joined, undefined, count, random, to.columns[k], mayOverflow);
+  }
+
+  private drawGiven(
     values: Float64Array,
     given: Cloud,
     rows: Int32Array | undefined,
     count: number,
     random: Random,
     out: Float64Array,
-    mayOverflow = false,
+    mayOverflow: boolean,
   ): void {
     const { trace, args } = this;
     const { definition, value, title } = this.part;

@@ -1,11 +1,12 @@
 import { Columns, checker, dependsOn, enforce, obeys, type Requirement, withContext } from "@milliner/core";
-import type { Part, Trace } from "../model/trace.ts";
+import type { Part } from "../model/part.ts";
+import type { Trace } from "../model/trace.ts";
 import type { Cloud } from "../particles/cloud.ts";
 
 /** Whether the formula's range leaves only overflow, underflow or NaN to break the rule. Those show in the results. */
-function holdsByRange({ rule, value }: Requirement): boolean {
+export function holdsByRange({ rule, value }: Requirement): boolean {
   if (rule === "finite") return true;
-  if (rule === "positive" || rule === "nonnegative") return value.low >= 0;
+  if (rule === "positive" || rule === "nonnegative" || rule === "semidefinite") return value.low >= 0;
   return rule === "probability" && value.low >= 0 && value.high <= 1;
 }
 
@@ -18,11 +19,9 @@ export class Guard {
   private readonly mayBeOutOfRange: boolean;
   private columns: Columns | undefined;
 
-  constructor(trace: Trace, { title, requirements, value }: Part) {
+  constructor(trace: Trace, { title, requirements, value, definition }: Part) {
     const varies = dependsOn(trace.state);
-    const own = requirements.filter(
-      (each) => value.op !== "symbol" || trace.state.includes(value) || !dependsOn([value])(each.value),
-    );
+    const own = requirements.filter((each) => !definition || !dependsOn([value])(each.value));
     this.trace = trace;
     this.title = title;
     this.checkFixed = checker(

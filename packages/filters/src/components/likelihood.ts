@@ -11,10 +11,11 @@ import {
   show,
   sum,
 } from "@milliner/core";
-import { guarded, jointPotential } from "../model/joint.ts";
+import { guardedPotential, jointPotential } from "../model/joint.ts";
+import type { Part } from "../model/part.ts";
 import type { Trace } from "../model/trace.ts";
 import type { Cloud } from "../particles/cloud.ts";
-import type { Component } from "./component.ts";
+import { Component } from "./component.ts";
 
 /** The density of the components of an observation that are present. */
 export class Likelihood {
@@ -77,7 +78,7 @@ export class Likelihood {
 
   /** Checks the distributions' arguments at these states. */
   check(values: Float64Array, cloud: Cloud, thorough = false): void {
-    for (let k = 0; k < this.components.length; k++) this.components[k].guard.states(values, cloud, thorough);
+    for (let k = 0; k < this.components.length; k++) this.components[k].check(values, cloud, thorough);
   }
 
   /** The potential at each particle. It is never NaN or -Infinity. */
@@ -112,8 +113,7 @@ export class Likelihood {
     if (!this.guardedColumns) {
       const { fixed, state } = this.trace;
       const parts = this.components.map(({ part }) => part);
-      const potential = parts.flatMap(({ requirements }) => requirements).reduce(guarded, jointPotential(parts, state));
-      this.guardedColumns = new Columns(fixed, state, [potential]);
+      this.guardedColumns = new Columns(fixed, state, [guardedPotential(parts, state)]);
     }
     return this.guardedColumns.run(values, cloud.columns, cloud.count)[0];
   }
@@ -139,3 +139,12 @@ export class Likelihood {
     return floor;
   }
 }
+
+/** Nothing, if no observation is present. */
+export const likelihoodOf = (trace: Trace, present: readonly Part[]): Likelihood | undefined =>
+  present.length > 0
+    ? new Likelihood(
+        trace,
+        present.map((part) => new Component(trace, part)),
+      )
+    : undefined;

@@ -15,7 +15,8 @@ import {
   withContext,
 } from "@milliner/core";
 import { type Family, hasFixedMass, type Normalised, probesOf, shapedPotential } from "../model/invariance.ts";
-import type { Part, Trace } from "../model/trace.ts";
+import type { Part } from "../model/part.ts";
+import type { Trace } from "../model/trace.ts";
 
 export function domainOf(x: Expr, { discrete }: Definition): { low: number; high: number; discrete: boolean } {
   return { low: discrete ? Math.ceil(x.low) : x.low, high: discrete ? Math.floor(x.high) : x.high, discrete };
@@ -73,11 +74,17 @@ export class Mass {
   /** The log of the mass, to about 1e-9. It is computed again whenever a value that it may depend on changes. */
   at(values: Float64Array): number {
     const { watched, last, read, trace } = this;
+    if (this.part.definition?.name === "flat") {
+      throw new MillinerError(
+        "UNBOUNDED_TAIL",
+        `The ${this.part.title} is flat, which is improper, so it cannot be drawn. flat() can start only linear Gaussian components, in a filter with the default method and draws. Use a wide normal instead.`,
+      );
+    }
     let isCurrent = watched !== undefined;
     for (let k = 0; watched && k < watched.length; k++) isCurrent &&= last[watched[k]] === values[watched[k]];
     if (isCurrent) return this.logMass;
     // Time and inputs often only shift the density too, and then one integral serves every step.
-    const steady = read.filter((i) => i < trace.timeAt || i >= trace.observedAt);
+    const steady = read.filter((i) => i < trace.timeAt || !Number.isNaN(trace.fixed[i].value));
     const mayBeSteady =
       steady.length < read.length &&
       (!watched || steady.some((i) => last[i] !== values[i]) || watched.length < read.length);

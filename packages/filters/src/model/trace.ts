@@ -1,67 +1,59 @@
 // Calls a model's functions with symbols, and keeps the formulas that they return.
+
 import {
-  type Definition,
-  Expr,
+  allowingDegenerate,
+  constant,
+  type Expr,
   MillinerError,
-  pending,
-  type Requirement,
+  rewriter,
   show,
   symbol,
   symbolsOf,
-  Target,
-  toExpr,
-  variableOf,
-  wallsOf,
   withContext,
 } from "@milliner/core";
-import { isRecord } from "./state-space.ts";
+import type { Part } from "./part.ts";
+import { deterministicPart, formulasOf, rewrittenPart } from "./part.ts";
+import type { Paths } from "./shape.ts";
+import { labelOf, labelsOf, shaped } from "./shape.ts";
+import type { Recorded } from "./stage-recorder.ts";
+import { StageRecorder } from "./stage-recorder.ts";
 import type { LooseDefinition, StepContext } from "./types.ts";
 
-/** The law of one component of a state or an observation. */
-export interface Part {
-  /** For messages: "transition", or "transition of level". */
-  readonly title: string;
-  /** The component's own symbol, or its formula if it is deterministic. */
-  readonly value: Expr;
-  /** Absent for a deterministic component. */
-  readonly definition?: Definition;
-  readonly terms: readonly Expr[];
-  readonly walls: readonly Expr[];
-  readonly requirements: readonly Requirement[];
-}
-
+/** A state-space model, or a part of one, as formulas. */
 export interface Trace {
-  readonly parameters: readonly string[];
-  readonly inputs: readonly string[];
-  readonly states: readonly string[] | null;
-  readonly observations: readonly string[] | null;
-  /** The symbols that are the same for all particles: parameters, time, inputs, observations, `parameter` leaves. */
+  /** The symbols that are the same for all particles: parameters, time, inputs, observations, those before, `parameter` leaves. */
   readonly fixed: readonly Expr[];
   readonly timeAt: number;
-  readonly inputsAt: number;
-  readonly observedAt: number;
   /** The state that is conditioned on: the previous one in `transition`, and the present one in `observation`. */
   readonly state: readonly Expr[];
+  /** The components that the user named. After them come the draws on the way, which no later step reads. */
+  readonly visible: number;
   readonly initial: readonly Part[];
   readonly transition: readonly Part[];
   readonly observation: readonly Part[];
 }
 
-/** Every formula of some parts. */
-export function formulasOf(parts: readonly Part[]): Expr[] {
-  return parts.flatMap(({ value, terms, walls, requirements, definition }) => [
-    value,
-    ...terms,
-    ...walls,
-    ...requirements.map((each) => each.value),
-    ...(definition?.law?.args ?? []),
-  ]);
+/** A whole model, with its names. */
+export interface ModelTrace extends Trace {
+  readonly parameters: readonly string[];
+  readonly inputs: readonly string[];
+  /** Labels, or null for a single number. */
+  readonly states: readonly string[] | null;
+  readonly observations: readonly string[] | null;
+  readonly shapes: { readonly state: Paths; readonly observation: Paths; readonly derived: Paths };
+  readonly inputsAt: number;
+  readonly observedAt: number;
+  /** The observation before the step. It is empty if the model never asks for it. */
+  readonly previous: readonly Expr[];
+  readonly previousAt: number;
+  readonly derived: readonly Expr[];
 }
 
 /** A record that refuses names it lacks, where a plain one would give undefined. */
-function strict(known: ReadonlyMap<string, Expr>, missing: (name: string) => Expr): Record<string, Expr> {
-  return new Proxy(Object.fromEntries(known), {
-    get: (record, name) => (typeof name === "string" ? (known.get(name) ?? missing(name)) : Reflect.get(record, name)),
+function strict<T>(known: Record<string, T>, missing: (name: string) => T): Record<string, T> {
+  return new Proxy(known, {
+    get: (record, name) =>
+      typeof name === "symbol" || Object.hasOwn(record, name) ? Reflect.get(record, name) : missing(name),
   });
 }
 
@@ -70,81 +62,157 @@ function unknownName(kind: string, name: string, known: readonly string[]): neve
   throw new MillinerError("INVALID_MODEL", `There is no ${kind} named ${show(name)}. ${remedy}`);
 }
 
-function partOf(role: string, name: string | undefined, given: unknown): Part {
-  const title = name === undefined ? role : `${role} of ${name}`;
-  if (given instanceof Target) {
-    const { definition } = given;
-    if (definition.plain) {
-      throw new MillinerError("INVALID_MODEL", "A filter cannot bound fromFunction. Write it with fromLogDensity.");
-    }
-    const value = variableOf(definition, name ?? (role === "observation" ? "y" : "x"));
-    const { terms, requirements } = definition.describe(value);
-    return { title, value, definition, terms, walls: wallsOf(definition, value), requirements: pending(requirements) };
+const strictlyShaped = (shape: Paths, symbols: readonly Expr[]): unknown =>
+  shaped(shape, symbols, (record) => strict(record, (name) => unknownName("component", name, Object.keys(record))));
+
+/** The parts in the order of the initial state's. */
+function inShape(expected: Paths, { shape, parts, hidden }: Recorded): Recorded {
+  const listed = (some: Paths): string =>
+    some[0].length > 0 ? `the components ${labelsOf(some, "x")?.sort().join(", ")}` : "a single distribution";
+  if (listed(expected) !== listed(shape)) {
+    throw new MillinerError(
+      "INVALID_MODEL",
+      `It returned ${listed(shape)}, but initial returned ${listed(expected)}. Give both the same names.`,
+    );
   }
-  if (role !== "observation" && (given instanceof Expr || Number.isFinite(given))) {
-    return { title, value: toExpr(given as Expr | number), terms: [], walls: [], requirements: [] };
-  }
-  const found = given instanceof Expr ? `the formula ${String(given)}` : show(given);
-  const hint = given === undefined ? " A function with braces needs a return statement." : "";
-  throw new MillinerError(
-    "INVALID_MODEL",
-    `It returned ${found}${name === undefined ? "" : ` for ${name}`}, where a distribution such as normal(0, 1), a fromPotential target, or a record of them is needed.${hint}`,
-  );
+  const byLabel = new Map(shape.map((path, k) => [labelOf(path, "x"), parts[k]]));
+  return { shape: expected, parts: expected.map((path) => byLabel.get(labelOf(path, "x")) as Part), hidden };
 }
 
-type Traced = { names: readonly string[] | null; parts: Part[] };
+/** Calls the functions of one model. */
+class Tracer {
+  readonly t = symbol("t", 0);
+  readonly inputs: Record<string, Expr> = Object.create(null);
+  previous: Expr[] = [];
+  /** It says what `step.previous` is. */
+  previousOf: () => unknown = () => undefined;
+  private isProbing = false;
 
-function call(role: string, run: () => unknown, expected?: readonly string[] | null): Traced {
-  try {
-    const given = run();
-    const record = isRecord(given) && !(given instanceof Target || given instanceof Expr) ? given : undefined;
-    const found = record ? Object.keys(record) : null;
-    if (found?.length === 0) throw new MillinerError("INVALID_MODEL", "It returned a record with no components.");
-    const parts = record ? undefined : [partOf(role, undefined, given)];
-    const listed = (names: readonly string[] | null): string =>
-      names ? `the components ${names.toSorted().join(", ")}` : "a single distribution";
-    if (expected !== undefined && listed(expected) !== listed(found)) {
-      throw new MillinerError(
-        "INVALID_MODEL",
-        `It returned ${listed(found)}, but initial returned ${listed(expected)}. Give both the same names.`,
-      );
+  call(role: string, run: (step: StepContext) => unknown, expected?: Paths): Recorded {
+    const recorder = new StageRecorder(role);
+    const { inputs } = this;
+    const previousOf = (): unknown => this.previousOf();
+    const step = {
+      t: this.t,
+      inputs: strict(inputs, (name) => Object.assign(inputs, { [name]: symbol(name) })[name]),
+      get previous(): unknown {
+        return previousOf();
+      },
+      draw: (given: unknown): unknown => recorder.draw(given),
+    };
+    try {
+      const recorded = recorder.record(allowingDegenerate(() => run(step as StepContext)));
+      return expected ? inShape(expected, recorded) : recorded;
+    } catch (error) {
+      throw withContext(error, `In the model's ${role}`);
     }
-    const names = expected ?? found;
-    return { names, parts: parts ?? (names ?? []).map((name) => partOf(role, name, record?.[name])) };
-  } catch (error) {
-    throw withContext(error, `In the model's ${role}`);
+  }
+
+  /** `step.previous` has the observation's shape, which is known only after a call that may itself read it. */
+  learnPrevious(observe: () => Recorded): unknown {
+    const record = (): unknown => strict<Expr>({}, (name) => symbol(name));
+    if (this.isProbing) return symbol("previous");
+    this.isProbing = true;
+    let shape: Paths;
+    try {
+      shape = observe().shape;
+    } catch {
+      this.previousOf = record;
+      shape = observe().shape;
+    }
+    this.previous = shape.map((path) => symbol(`previous ${labelOf(path, "y")}`));
+    this.previousOf = () => strictlyShaped(shape, this.previous);
+    return this.previousOf();
   }
 }
 
-export function trace(definition: LooseDefinition): Trace {
-  const parameters = [...new Set([...Object.keys(definition.params ?? {}), ...Object.keys(definition.priors ?? {})])];
-  const parameterSymbols = new Map(parameters.map((name) => [name, symbol(name)]));
-  const p = strict(parameterSymbols, (name) => unknownName("parameter", name, parameters));
-  const inputs = new Map<string, Expr>();
-  const step: StepContext = {
-    t: symbol("t", 0),
-    inputs: strict(inputs, (name) => inputs.set(name, symbol(name)).get(name) as Expr),
+/** Both stages get the same hidden components: their own draws, zeros to make up the count, and the observation's draws. */
+function withHidden(
+  stages: readonly Recorded[],
+  visible: readonly Expr[],
+  observed: Recorded,
+): { state: Expr[]; stages: Part[][]; observation: Part[] } {
+  const count = Math.max(...stages.map(({ hidden }) => hidden.length));
+  const padded = stages.map(({ parts, hidden }) => {
+    const now = rewriter((node) => parts[visible.indexOf(node)]?.value);
+    const zeros = Array.from({ length: count - hidden.length }, () => deterministicPart("draw", constant(0)));
+    return [...parts, ...hidden, ...zeros, ...observed.hidden.map((part) => rewrittenPart(part, now))];
+  });
+  const hidden = padded[1].slice(visible.length).map(({ value }, k) => {
+    const { low, high } = padded[0][visible.length + k].value;
+    return symbol(value.label || "draw", Math.min(low, value.low), Math.max(high, value.high));
+  });
+  const own = observed.hidden.map(({ value }) => value);
+  const asState = rewriter((node) => (own.includes(node) ? hidden[count + own.indexOf(node)] : undefined));
+  const adopted = (part: Part): Part => {
+    const { among } = part;
+    return own.length === 0
+      ? part
+      : { ...rewrittenPart(part, asState), among: among && ((present) => adopted(among(present))) };
   };
-  const { names: states, parts: initial } = call("initial", () => definition.initial(p, step));
-  const labelOf = (k: number): string => states?.[k] ?? "state";
-  const shaped = (symbols: readonly Expr[]): Expr | Record<string, Expr> =>
-    states
-      ? strict(new Map(states.map((name, k) => [name, symbols[k]])), (name) => unknownName("component", name, states))
-      : symbols[0];
-  const move = (from: readonly Expr[]): Part[] =>
-    call("transition", () => definition.transition(shaped(from), p, step), states).parts;
-  // A first call finds the range that the state stays in, which lets logs and powers of it be simplified.
-  const state = move(initial.map((_, k) => symbol(labelOf(k)))).map(({ value }, k) =>
-    symbol(labelOf(k), Math.min(value.low, initial[k].value.low), Math.max(value.high, initial[k].value.high)),
-  );
-  const transition = move(state);
-  const observed = call("observation", () => definition.observation(shaped(state), p, step));
+  return { state: [...visible, ...hidden], stages: padded, observation: observed.parts.map(adopted) };
+}
 
-  const fixed = [...parameterSymbols.values(), step.t, ...inputs.values(), ...observed.parts.map(({ value }) => value)];
-  const own = [...initial, ...transition].filter((part) => part.definition).map(({ value }) => value);
-  const read = symbolsOf(formulasOf([...initial, ...transition, ...observed.parts]));
-  for (const leaf of read) {
-    if (fixed.includes(leaf) || state.includes(leaf) || own.includes(leaf)) continue;
+export function trace(definition: LooseDefinition): ModelTrace {
+  const parameters = [...new Set([...Object.keys(definition.params ?? {}), ...Object.keys(definition.priors ?? {})])];
+  const parameterSymbols = parameters.map((name) => symbol(name));
+  const p = strict(Object.fromEntries(parameters.map((name, k) => [name, parameterSymbols[k]])), (name) =>
+    unknownName("parameter", name, parameters),
+  );
+  const tracer = new Tracer();
+  tracer.previousOf = () => {
+    throw new MillinerError("INVALID_MODEL", "At step 0 there is no step.previous. Start from a number or an input.");
+  };
+  const first = tracer.call("initial", (step) => definition.initial(p, step));
+  const { shape } = first;
+  const labels = labelsOf(shape, "x");
+  const call = (role: "transition" | "observation" | "derive", state: readonly Expr[]): Recorded =>
+    tracer.call(
+      role,
+      (step) => definition[role]?.(strictlyShaped(shape, state), p, step),
+      role === "transition" ? shape : undefined,
+    );
+  const unbounded = shape.map((_, k) => symbol(labels?.[k] ?? "state"));
+  tracer.previousOf = () => tracer.learnPrevious(() => call("observation", unbounded));
+  // A first call finds the range that the state stays in, which lets logs and powers of it be simplified.
+  const visible = call("transition", unbounded).parts.map(({ value }, k) =>
+    symbol(
+      unbounded[k].label,
+      Math.min(value.low, first.parts[k].value.low),
+      Math.max(value.high, first.parts[k].value.high),
+    ),
+  );
+  const next = call("transition", visible);
+  const observed = call("observation", visible);
+  const derived = definition.derive && call("derive", visible);
+  if (
+    derived &&
+    (typeof derived.shape[0][0] !== "string" || [...derived.parts, ...derived.hidden].some((part) => part.definition))
+  )
+    throw new MillinerError(
+      "INVALID_MODEL",
+      "The model's derive must return a record of formulas, as in (x) => ({ volatility: exp(x) }).",
+    );
+  const {
+    state,
+    stages: [initial, transition],
+    observation,
+  } = withHidden([first, next], visible, observed);
+  const { t, inputs, previous } = tracer;
+  const fixed = [
+    ...parameterSymbols,
+    t,
+    ...Object.values(inputs),
+    ...observation.map(({ value }) => value),
+    ...previous,
+  ];
+  const known = new Set([
+    ...fixed,
+    ...state,
+    ...[...initial, ...transition].filter((part) => part.definition).map(({ value }) => value),
+  ]);
+  const read = symbolsOf(formulasOf([...initial, ...transition, ...observation, ...(derived?.parts ?? [])]));
+  for (const leaf of read.filter((each) => !known.has(each))) {
     if (Number.isNaN(leaf.value)) {
       throw new MillinerError(
         "INVALID_MODEL",
@@ -153,26 +221,32 @@ export function trace(definition: LooseDefinition): Trace {
     }
     fixed.push(leaf);
   }
-  for (const [name, leaf] of parameterSymbols) {
-    if (Object.hasOwn(definition.params ?? {}, name) || read.includes(leaf)) continue;
+  for (const [k, name] of parameters.entries()) {
+    if (Object.hasOwn(definition.params ?? {}, name) || read.includes(parameterSymbols[k])) continue;
     throw new MillinerError(
       "INVALID_MODEL",
       `There is a prior for ${show(name)}, which is not in params and which the model never reads. Correct its name.`,
     );
   }
   const timeAt = parameters.length;
+  const observedAt = timeAt + 1 + Object.keys(inputs).length;
   return {
     parameters,
-    inputs: [...inputs.keys()],
-    states,
-    observations: observed.names,
+    inputs: Object.keys(inputs),
+    states: labels,
+    observations: labelsOf(observed.shape, "y"),
+    shapes: { state: shape, observation: observed.shape, derived: derived?.shape ?? [] },
     fixed,
     timeAt,
     inputsAt: timeAt + 1,
-    observedAt: timeAt + 1 + inputs.size,
+    observedAt,
+    previous,
+    previousAt: observedAt + observation.length,
     state,
+    visible: visible.length,
     initial,
     transition,
-    observation: observed.parts,
+    observation,
+    derived: derived?.parts.map(({ value }) => value) ?? [],
   };
 }

@@ -12,29 +12,52 @@ export class Cloud {
   weights: Float64Array = NO_NUMBERS;
   /** Each particle's ancestor in the cloud before. */
   parents: Int32Array = NO_INDICES;
+  /** For each particle, `width` numbers: the distribution of the components that are integrated out. */
+  statistics: Float64Array = NO_NUMBERS;
+  readonly width: number;
+  /** Whether Markov moves have made these particles depend on later observations. */
+  isMoved = false;
+  /** Whether these are draws that stand for a flat start, which the data have not yet pinned down. */
+  isDiffuse = false;
 
-  constructor(components: number) {
+  constructor(components: number, width = 0) {
+    this.width = width;
     this.columns = Array.from({ length: components }, () => NO_NUMBERS);
   }
 
   reserve(count: number): void {
     for (let k = 0; k < this.columns.length; k++) this.columns[k] = roomy(this.columns[k], count);
     this.parents = roomyIndices(this.parents, count);
+    this.statistics = roomy(this.statistics, count * this.width);
+  }
+
+  clone(): Cloud {
+    return new Cloud(this.columns.length, this.width).copy(this);
+  }
+
+  /** Multiplies the weights by `exp(-potentials)`, and returns the log of their sum. */
+  reweigh(potentials: Float64Array): number {
+    this.weights = roomy(this.weights, this.count);
+    if (!this.isWeighted) this.weights.fill(1 / this.count, 0, this.count);
+    this.isWeighted = true;
+    return reweigh(this.weights, 0, potentials, this.count);
   }
 
   /** Becomes a copy of another cloud. */
   copy(other: Cloud): this {
     const { count } = other;
-    const copied = (to: Float64Array, from: Float64Array): Float64Array => {
-      if (to.length < count) return from.slice(0, count);
-      to.set(from.subarray(0, count));
+    const copied = (to: Float64Array, from: Float64Array, length = count): Float64Array => {
+      if (to.length < length) return from.slice(0, length);
+      to.set(from.subarray(0, length));
       return to;
     };
     for (let k = 0; k < this.columns.length; k++) this.columns[k] = copied(this.columns[k], other.columns[k]);
     if (other.isWeighted) this.weights = copied(this.weights, other.weights);
     if (this.parents.length < count) this.parents = new Int32Array(count);
     this.parents.set(other.parents.subarray(0, count));
+    if (this.width > 0) this.statistics = copied(this.statistics, other.statistics, count * this.width);
     this.count = count;
+    this.isMoved = other.isMoved;
     this.isWeighted = other.isWeighted;
     return this;
   }
@@ -111,4 +134,25 @@ export function indexAt(totals: Float64Array, count: number, u: number): number 
     else low = middle + 1;
   }
   return low;
+}
+
+/** Multiplies some weights by `exp(-potentials)`, scales them to sum to 1, and returns the log of what they summed to. */
+export function reweigh(weights: Float64Array, at: number, potentials: Float64Array, count: number): number {
+  let least = Infinity;
+  for (let i = 0; i < count; i++) if (potentials[i] < least && weights[at + i] > 0) least = potentials[i];
+  if (!Number.isFinite(least)) return -least;
+  let total = 0;
+  for (let i = 0; i < count; i++) {
+    weights[at + i] *= potentials[i] >= least ? Math.exp(least - potentials[i]) : 0;
+    total += weights[at + i];
+  }
+  for (let i = 0; i < count; i++) weights[at + i] /= total;
+  return Math.log(total) - least;
+}
+
+export function shuffle(indices: Int32Array, count: number, random: Random): void {
+  for (let i = count - 1; i > 0; i--) {
+    const j = Math.floor(random.uniform() * (i + 1));
+    [indices[i], indices[j]] = [indices[j], indices[i]];
+  }
 }

@@ -1,68 +1,103 @@
-import { Sorter } from "@milliner/core";
+import { normalQuantile, Sorter } from "@milliner/core";
 import type { Cloud } from "./cloud.ts";
 
 /** Means, sds and quantiles of clouds, one row for each step. */
 export class Summaries {
+  readonly steps: number;
   readonly probabilities: readonly number[];
   /** By component. */
   readonly mean: Float64Array[];
   readonly sd: Float64Array[];
   /** By probability, and then by component. */
   readonly quantiles: Float64Array[][];
+  private readonly scores: readonly number[];
   private readonly sorter = new Sorter();
 
   constructor(components: number, steps: number, probabilities: readonly number[]) {
     const table = (): Float64Array[] => Array.from({ length: components }, () => new Float64Array(steps));
+    this.steps = steps;
     this.probabilities = probabilities;
+    this.scores = probabilities.map((p) => (p === 0.5 ? 0 : normalQuantile(p)));
     this.mean = table();
     this.sd = table();
     this.quantiles = probabilities.map(table);
   }
 
-  record(t: number, cloud: Cloud, isSorted: boolean = cloud.columns.length === 1): void {
+  /** Column `k` of the cloud goes to the column `places[k]`, unless that is negative or past the last. */
+  record(t: number, cloud: Cloud, isSorted: boolean, places?: readonly number[]): void {
     const { count, columns } = cloud;
-    const { sorter, probabilities } = this;
-    const weights = cloud.isWeighted ? cloud.weights : undefined;
     for (let k = 0; k < columns.length; k++) {
-      if (weights) this.weightedMoments(t, k, columns[k], weights, count);
-      else this.moments(t, k, columns[k], count);
-      if (probabilities.length === 0) continue;
-      if (!isSorted && weights) sorter.sort(columns[k], count);
-      else if (!isSorted) sorter.sortKeys(columns[k], count);
-      const sorted = isSorted ? columns[k] : sorter.keys;
-      // The probabilities rise, so one walk along the weights serves them all.
-      for (let q = 0, i = 0, below = 0; q < probabilities.length; q++) {
-        if (!weights) i = Math.min(Math.floor(probabilities[q] * count), count - 1);
-        for (; weights && i < count - 1; i++) {
-          const weight = weights[isSorted ? i : sorter.order[i]];
-          if (below + weight > probabilities[q]) break;
-          below += weight;
-        }
-        this.quantiles[q][k][t] = sorted[i];
+      const place = places ? places[k] : k;
+      if (place >= 0 && place < this.mean.length)
+        this.recordColumn(t, place, columns[k], cloud.isWeighted ? cloud.weights : undefined, count, isSorted);
+    }
+  }
+
+  recordColumn(
+    t: number,
+    k: number,
+    x: Float64Array,
+    weights: Float64Array | undefined,
+    count: number,
+    isSorted: boolean,
+  ): void {
+    // Sums about one of the values do not cancel when the spread is tiny.
+    let centre = x[count >> 1];
+    let unit = 1;
+    for (let round = 0; round < 2; round++) {
+      let total = 0;
+      let squares = 0;
+      for (let i = 0; i < count; i++) {
+        const d = (x[i] - centre) * unit;
+        const part = weights ? weights[i] * d : d;
+        total += part;
+        squares += part * d;
       }
+      if (!weights) [total, squares] = [total / count, squares / count];
+      const variance = squares - total * total;
+      this.mean[k][t] = centre + total / unit;
+      this.sd[k][t] = squares < Infinity ? Math.sqrt(Math.max(variance, 0)) / unit : Infinity;
+      if (variance > 1e-6 * squares && squares > 1e-290) break;
+      // The centre had no weight, or the squares left the range of doubles.
+      if (Number.isFinite(this.mean[k][t])) centre = this.mean[k][t];
+      unit = squares > 1e290 ? 1e-150 : squares < 1e-290 ? 1e150 : 1;
+      if (!Number.isFinite(total) || (squares === 0 && Math.abs(centre) > 1e-130)) break;
     }
+    if (Number.isNaN(this.mean[k][t]))
+      this.mean[k][t] = x.subarray(0, count).find((value) => !Number.isFinite(value)) ?? centre;
+    this.recordQuantiles(t, k, x, weights, count, isSorted);
   }
 
-  private moments(t: number, k: number, x: Float64Array, count: number): void {
-    // Sums about one of the particles do not cancel when the spread is tiny.
-    const centre = x[count >> 1];
-    let total = 0;
-    let squares = 0;
-    for (let i = 0; i < count; i++) {
-      const d = x[i] - centre;
-      total += d;
-      squares += d * d;
-    }
-    this.mean[k][t] = centre + total / count;
-    this.sd[k][t] = squares < Infinity ? Math.sqrt(Math.max(squares / count - (total / count) ** 2, 0)) : Infinity;
-  }
-
-  private weightedMoments(t: number, k: number, x: Float64Array, weights: Float64Array, count: number): void {
-    let mean = 0;
-    let squares = 0;
-    for (let i = 0; i < count; i++) mean += weights[i] * x[i];
-    for (let i = 0; i < count; i++) squares += weights[i] * (x[i] - mean) * (x[i] - mean);
+  recordNormal(t: number, k: number, mean: number, sd: number): void {
+    const { scores } = this;
     this.mean[k][t] = mean;
-    this.sd[k][t] = Math.sqrt(squares);
+    this.sd[k][t] = sd;
+    for (let q = 0; q < scores.length; q++) this.quantiles[q][k][t] = mean + (sd * scores[q] || 0);
+  }
+
+  recordQuantiles(
+    t: number,
+    k: number,
+    x: Float64Array,
+    weights: Float64Array | undefined,
+    count: number,
+    isSorted: boolean,
+  ): void {
+    const { sorter, probabilities } = this;
+    if (probabilities.length === 0) return;
+    if (!isSorted && weights) sorter.sort(x, count);
+    else if (!isSorted) sorter.sortKeys(x, count);
+    const sorted = isSorted ? x : sorter.keys;
+    // The probabilities rise, so one walk along the weights serves them all.
+    for (let q = 0, i = 0, below = 0; q < probabilities.length; q++) {
+      const p = probabilities[q];
+      if (!weights) i = Math.min(Math.floor(p * count), count - 1);
+      for (; weights && i < count - 1; i++) {
+        const weight = weights[isSorted ? i : sorter.order[i]];
+        if (below + weight > Math.min(p, 1 - 1e-13)) break;
+        below += weight;
+      }
+      this.quantiles[q][k][t] = sorted[i];
+    }
   }
 }

@@ -3,13 +3,22 @@ import type { NdArray } from "ndarray";
 import type { Names, Shaped } from "../model/types.ts";
 
 /**
- * How a filter takes its steps. `"auto"` is exact wherever it can be and weighted elsewhere. `"gars"` and `"rou"` are
- * exact or refuse, with exponential and ratio-of-uniforms hats. `"bootstrap"` is always weighted.
+ * How a filter takes its steps. `"auto"` chooses by the model. `"gars"` and `"rou"` make exact draws or refuse, with
+ * exponential and ratio-of-uniforms hats. `"bootstrap"` always weighs draws from the transition.
  */
 export type FilterMethod = "auto" | "gars" | "rou" | "bootstrap";
 
-/** What a step was: exact draws by accept/reject, weighted draws from the transition, or a step with no observation. */
-export type StepKind = "exact" | "weighted" | "missing";
+/**
+ * `"weighted"` integrates out what it can, and keeps every proposal with a weight. The other two give exact accept/reject
+ * draws of every component: `"stratified"` spreads the proposals evenly, and `"independent"` is the paper's way.
+ */
+export type DrawKind = "weighted" | "stratified" | "independent";
+
+/**
+ * What a step was: exact (accept/reject draws, a Kalman step or forward sums), weighted draws, one with no observation, or
+ * an approximation that more particles do not improve.
+ */
+export type StepKind = "exact" | "weighted" | "missing" | "approximate";
 
 /** One observed number. `NaN` and `null` are missing. */
 export type Reading = number | null;
@@ -40,8 +49,8 @@ export interface LiveFilterOptions<Param extends string = string> extends Random
   particles?: number;
   /** `"auto"` by default. */
   method?: FilterMethod;
-  /** `"stratified"`, the default, spreads proposals evenly. `"independent"` is the paper's way, and less accurate. */
-  draws?: "stratified" | "independent";
+  /** `"weighted"` by default, and `"stratified"` under a named method. */
+  draws?: DrawKind;
   /** Values to use in place of the model's own. */
   params?: Readonly<Partial<Record<Param, number>>>;
   /** The probabilities whose quantiles are kept: by default 0.05, 0.25, 0.5, 0.75 and 0.95. */
@@ -67,15 +76,25 @@ export interface Marginals<N extends Names = Names, Value = Float64Array> {
 }
 
 /** The distributions of the steps after the last observation. */
-export interface Forecast<State extends Names = Names, Observed extends Names = Names> {
+export interface Forecast<State extends Names = Names, Observed extends Names = Names, Derived extends Names = Names> {
   /** Those of the states. */
   readonly states: Marginals<State>;
   /** Those of the observations. */
   readonly observations: Marginals<Observed>;
+  /** Those of the quantities in the model's `derive`. */
+  readonly derived: Marginals<Derived>;
 }
 
 /** What {@link filter} returns: each state's distribution given the observations up to it, and diagnostics. */
-export interface FilterResult<State extends Names = Names, Observed extends Names = Names> extends Marginals<State> {
+export interface FilterResult<
+  State extends Names = Names,
+  Observed extends Names = Names,
+  Derived extends Names = Names,
+> extends Marginals<State> {
+  /** The quantities in the model's `derive`, by name. */
+  readonly derived: Marginals<Derived>;
+  /** How the model was filtered, in words. */
+  readonly plan: string;
   /** The log of an unbiased estimate of the series' density. */
   readonly logLikelihood: number;
   /** Accepted proposals over all proposals of the exact steps, or 1 if there were none. */
@@ -100,12 +119,15 @@ export interface FilterResult<State extends Names = Names, Observed extends Name
   /** Filtered particles of equal weight, of shape [step, particle]. It is there only with `history: true`. */
   readonly history: Shaped<State, NdArray<Float64Array>> | undefined;
   /** Looks `steps` steps past the end of the series. `inputs` holds the values for those steps. */
-  forecast(steps: number, options?: InputOptions): Forecast<State, Observed>;
+  forecast(steps: number, options?: InputOptions): Forecast<State, Observed, Derived>;
 }
 
 /** What {@link smooth} returns. Means, sds and quantiles are given the whole series, and the rest is the filter's. */
-export interface SmoothResult<State extends Names = Names, Observed extends Names = Names>
-  extends FilterResult<State, Observed> {
+export interface SmoothResult<
+  State extends Names = Names,
+  Observed extends Names = Names,
+  Derived extends Names = Names,
+> extends FilterResult<State, Observed, Derived> {
   /** Paths drawn given the whole series, of shape [path, step]. There are as many as particles. */
   readonly paths: Shaped<State, NdArray<Float64Array>>;
 }
@@ -121,8 +143,13 @@ export interface Simulation<State extends Names = Names, Observed extends Names 
 }
 
 /** What a live filter knows after one observation. */
-export interface FilterUpdate<State extends Names = Names, Observed extends Names = Names>
-  extends Marginals<State, number> {
+export interface FilterUpdate<
+  State extends Names = Names,
+  Observed extends Names = Names,
+  Derived extends Names = Names,
+> extends Marginals<State, number> {
+  /** The quantities in the model's `derive`, by name. */
+  readonly derived: Marginals<Derived, number>;
   /** The index of the observation, from 0. */
   readonly t: number;
   /** What the step was. */

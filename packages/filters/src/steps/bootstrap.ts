@@ -1,6 +1,6 @@
 // The bootstrap step (Gordon, Salmond and Smith, 1993): draw from the transition, and weigh by the likelihood. It needs
 // only the likelihood's values, so it is the fallback. It is the cheapest step, and collapses on a sharp observation.
-import { MillinerError, roomy } from "@milliner/core";
+import { MillinerError } from "@milliner/core";
 import type { Likelihood } from "../components/likelihood.ts";
 import type { Cloud } from "../particles/cloud.ts";
 import { predict } from "./prediction.ts";
@@ -8,35 +8,22 @@ import type { Move, StepRule } from "./step.ts";
 import { NOTHING_OBSERVED } from "./step.ts";
 
 /** Multiplies the weights by the likelihood, and returns the log of their sum. */
-export function reweigh(cloud: Cloud, likelihood: Likelihood, values: Float64Array): number {
-  const { count, isWeighted } = cloud;
-  const potentials = likelihood.potentials(values, cloud);
-  cloud.weights = roomy(cloud.weights, count);
-  const { weights } = cloud;
-  if (!isWeighted) weights.fill(1 / count, 0, count);
-  let least = Infinity;
-  for (let i = 0; i < count; i++) if (potentials[i] < least && weights[i] > 0) least = potentials[i];
-  if (least === Infinity) throw likelihood.impossible(values);
-  let total = 0;
-  for (let i = 0; i < count; i++) {
-    if (weights[i] > 0) weights[i] *= Math.exp(least - potentials[i]);
-    total += weights[i];
-  }
-  for (let i = 0; i < count; i++) weights[i] /= total;
-  cloud.isWeighted = true;
-  return Math.log(total) - least;
+export function weigh(cloud: Cloud, likelihood: Likelihood, values: Float64Array): number {
+  const logMass = cloud.reweigh(likelihood.potentials(values, cloud));
+  if (logMass === -Infinity) throw likelihood.impossible(values);
+  return logMass;
 }
 
-/** The share of a bootstrap step's particles that would be effective, from a pilot whose draws are thrown away. */
+/** The share of a bootstrap step's particles that would be effective, besides the luckiest two, from a pilot whose draws are thrown away. */
 export function effectiveShare(move: Move, likelihood: Likelihood): number {
   predict(move);
   try {
-    reweigh(move.to, likelihood, move.values);
+    weigh(move.to, likelihood, move.values);
   } catch (error) {
     if (error instanceof MillinerError) return 0;
     throw error;
   }
-  return move.to.effectiveSize() / move.to.count;
+  return (move.to.effectiveSize() - 2) / move.to.count;
 }
 
 export const bootstrapRule: StepRule = {
@@ -45,7 +32,7 @@ export const bootstrapRule: StepRule = {
     if (!likelihood) return NOTHING_OBSERVED;
     const take = (move: Move): undefined => {
       predict(move);
-      move.logDensity = reweigh(move.to, likelihood, move.values);
+      move.logDensity = weigh(move.to, likelihood, move.values);
     };
     return { kind: "weighted", take };
   },

@@ -55,7 +55,8 @@ class BoundedStep implements Step {
 
   private draw(move: Move, likelihood: Likelihood): void {
     const { trial } = this;
-    const { from, to, random, particles, isIndependent } = move;
+    const { from, to, random, particles } = move;
+    const isIndependent = move.draws === "independent";
     const size = isIndependent
       ? MOST_PROPOSALS_EACH * particles
       : Math.ceil(Math.max(particles, FEWEST_EXPECTED) / this.acceptance);
@@ -89,10 +90,9 @@ class BoundedStep implements Step {
   /** Draws a state for each of the trial's parents, and returns its likelihood over the bound. */
   private propose(move: Move, likelihood: Likelihood, count: number): Float64Array {
     const { trial, floor } = this;
-    const { components, values, from, random } = move;
+    const { stage, values, from, random } = move;
     trial.count = count;
-    for (let k = 0; k < components.length; k++)
-      components[k].draw(values, from, trial.parents, count, random, trial.columns[k]);
+    stage.draw(values, from, trial.parents, random, trial);
     const ratios = likelihood.potentials(values, trial);
     for (let i = 0; i < count; i++) {
       if (ratios[i] < floor - 1e-9 * (1 + Math.abs(floor))) {

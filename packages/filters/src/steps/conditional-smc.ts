@@ -6,6 +6,8 @@ import type { Pulse, Random } from "@milliner/core";
 import { Budget, NO_INDICES, NO_NUMBERS, roomy, roomyIndices } from "@milliner/core";
 import { transitionDensityOf } from "../backward.ts";
 import type { Analysis } from "../components/analysis.ts";
+import { analysisOf } from "../components/analysis.ts";
+import type { ModelTrace } from "../model/trace.ts";
 import { Cloud, indexAt } from "../particles/cloud.ts";
 import type { Data } from "../series.ts";
 import { loadStep } from "../series.ts";
@@ -24,6 +26,7 @@ function accumulate(potentials: Float64Array, count: number, totals: Float64Arra
 }
 
 export class ConditionalSmc {
+  private readonly trace: ModelTrace;
   private readonly analysis: Analysis;
   private readonly data: Data;
   private readonly values: Float64Array;
@@ -38,9 +41,10 @@ export class ConditionalSmc {
   private potentials: Float64Array = NO_NUMBERS;
   private totals: Float64Array = NO_NUMBERS;
 
-  constructor(analysis: Analysis, data: Data, pulse: Pulse) {
-    const { fixed, state } = analysis.trace;
-    this.analysis = analysis;
+  constructor(trace: ModelTrace, data: Data, pulse: Pulse) {
+    const { fixed, state } = trace;
+    this.trace = trace;
+    this.analysis = analysisOf(trace);
     this.data = data;
     this.values = new Float64Array(fixed.length);
     this.budget = new Budget(pulse);
@@ -69,14 +73,13 @@ export class ConditionalSmc {
     const { analysis, data, values, history, potentials, now: before, before: now } = this;
     this.before = before;
     this.now = now;
-    loadStep(analysis.trace, data, t, values);
-    values[analysis.trace.timeAt] = t;
+    loadStep(this.trace, data, t, values);
     if (t === 0) now.parents.fill(0);
     else if (!this.chooseParents(t, path, count, random)) return false;
-    const { components, likelihood } = analysis.situationAt(t, values);
+    const { stage, likelihood } = analysis.situationAt(values);
     for (let k = 0; k < path.length; k++) {
       const column = now.columns[k];
-      components[k].draw(values, before, now.parents, count, random, column, true);
+      stage.components[k].draw(values, before, now.parents, random, now, k, true);
       column[0] = path[k][t];
       for (let i = 0, at = (k * data.steps + t) * count; i < count; i++) history[at + i] = column[i];
     }
@@ -99,7 +102,7 @@ export class ConditionalSmc {
       pairs[k] = before.columns[k];
       for (let i = 0; i < count; i++) pairs[path.length + k][i] = path[k][t];
     }
-    const links = transitionDensityOf(this.analysis).run(this.values, pairs, count)[0];
+    const links = transitionDensityOf(this.trace).run(this.values, pairs, count)[0];
     for (let i = 0; i < count; i++) links[i] += potentials[i];
     if (!accumulate(links, count, totals)) return false;
     parents[0] = indexAt(totals, count, random.uniform());

@@ -5,12 +5,22 @@ import type { Situation } from "../components/analysis.ts";
 import type { StepKind } from "../results/types.ts";
 import { bootstrapRule } from "./bootstrap.ts";
 import { boundedRule } from "./bounded.ts";
+import { guidedRule } from "./guided.ts";
 import { hatRule } from "./hat/step.ts";
 import { predictionRule } from "./prediction.ts";
 import { selectionRule } from "./selection.ts";
 import type { Move, Step, StepRule } from "./step.ts";
+import { weightedRule } from "./weighted/step.ts";
 
-const RULES: readonly StepRule[] = [predictionRule, selectionRule, hatRule, boundedRule, bootstrapRule];
+const RULES: readonly StepRule[] = [
+  selectionRule,
+  weightedRule,
+  predictionRule,
+  hatRule,
+  guidedRule,
+  boundedRule,
+  bootstrapRule,
+];
 
 /** What each rule said of a situation. A rule is asked only when those before it have not served. */
 const CLAIMS = new WeakMap<Situation, (Step | string)[]>();
@@ -25,7 +35,7 @@ export function takeStep(situation: Situation, move: Move): StepKind {
   const { from } = move;
   let reason = "";
   for (let k = 0; k < RULES.length; k++) {
-    if (!RULES[k].methods.includes(move.method)) continue;
+    if (!RULES[k].methods.includes(move.method) || (RULES[k].needsWeights && move.draws !== "weighted")) continue;
     claims[k] ??= RULES[k].claim(situation);
     const claim = claims[k];
     if (typeof claim === "string") continue;

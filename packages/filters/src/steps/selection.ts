@@ -4,18 +4,18 @@
 
 import type { Likelihood } from "../components/likelihood.ts";
 import { multinomial } from "../particles/cloud.ts";
-import { reweigh } from "./bootstrap.ts";
+import { weigh } from "./bootstrap.ts";
 import { inherit } from "./prediction.ts";
 import type { Move, StepRule } from "./step.ts";
 import { EXACT_METHODS, NOTHING_OBSERVED, propagate } from "./step.ts";
 
 function select(move: Move, likelihood: Likelihood): undefined {
-  const { from, to, components, values, random, particles } = move;
+  const { from, to, stage, values, random, particles } = move;
   inherit(from, to);
-  for (const k of likelihood.reads) components[k].draw(values, from, undefined, to.count, random, to.columns[k]);
-  move.logDensity = reweigh(to, likelihood, values);
+  for (const k of likelihood.reads) stage.components[k].draw(values, from, undefined, random, to, k);
+  move.logDensity = weigh(to, likelihood, values);
   to.reserve(particles);
-  if (move.isIndependent) multinomial(to.weights, to.count, particles, random, to.parents);
+  if (move.draws === "independent") multinomial(to.weights, to.count, particles, random, to.parents);
   else to.spread(particles, random.uniform(), to.parents);
   to.count = move.proposals = move.accepted = particles;
   to.isWeighted = false;

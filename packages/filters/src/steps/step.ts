@@ -2,9 +2,9 @@
 
 import type { Budget, Random } from "@milliner/core";
 import type { Situation } from "../components/analysis.ts";
-import type { Component } from "../components/component.ts";
+import type { Stage } from "../components/stage.ts";
 import type { Cloud } from "../particles/cloud.ts";
-import type { FilterMethod, StepKind } from "../results/types.ts";
+import type { DrawKind, FilterMethod, StepKind } from "../results/types.ts";
 
 /** What a step reads and writes. */
 export interface Move {
@@ -12,17 +12,19 @@ export interface Move {
   readonly values: Float64Array;
   readonly random: Random;
   readonly particles: number;
-  readonly isIndependent: boolean;
+  readonly draws: DrawKind;
   readonly method: FilterMethod;
   readonly budget: Budget;
-  /** The initial state's components at the first step, and then the transition's. */
-  components: readonly Component[];
+  /** The initial state's at the first step, and then the transition's. */
+  stage: Stage;
   from: Cloud;
   to: Cloud;
   /** The log of the estimate of the observation's density, before the masses of unnormalised parts are divided out. */
   logDensity: number;
   proposals: number;
   accepted: number;
+  /** The effective number of ancestors, from a step whose weights do not show it. */
+  ancestors: number | undefined;
   /** Why an exact step that should have served did not. The user is warned of it. */
   obstacle: string | undefined;
   /** Resamples `from` if it is weighted, for a step whose ancestors must weigh the same. */
@@ -42,6 +44,8 @@ export interface Step {
 export interface StepRule {
   /** The values of the option `method` under which it is asked. */
   readonly methods: readonly FilterMethod[];
+  /** Whether it is asked only under `draws: "weighted"`. */
+  readonly needsWeights?: boolean;
   /** A step for all times with this situation, or why there is none. */
   claim(situation: Situation): Step | string;
 }
@@ -50,11 +54,10 @@ export const EXACT_METHODS: readonly FilterMethod[] = ["auto", "gars", "rou"];
 
 /** Draws the components of `to`, but for `except`, given each particle's parent. */
 export function propagate(move: Move, except = -1): void {
-  const { components, from, to, values, random } = move;
-  for (let k = 0; k < components.length; k++) {
-    if (k !== except) components[k].draw(values, from, to.parents, to.count, random, to.columns[k]);
-  }
+  const { stage, from, to, values, random } = move;
+  stage.draw(values, from, to.parents, random, to, except);
 }
+
 export const NOTHING_OBSERVED = "the observation is missing";
 /** Roughly, for the pulse alone. */
 export const WORK_PER_PARTICLE = 30;

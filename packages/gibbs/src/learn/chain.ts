@@ -35,7 +35,7 @@ export abstract class LearningChain implements Chain {
     this.random = random;
     this.index = index;
     this.estimator = new Estimator(problem);
-    this.store = new PathStore(problem.trace.states, problem.data.steps);
+    this.store = new PathStore(problem.trace.shapes.state, problem.data.steps);
     this.point = new Float64Array(problem.priors.length);
     this.trial = this.point.slice();
     this.path = problem.newPath();

@@ -18,8 +18,11 @@ import type { ModelBuilder } from "../model/model.ts";
 import type { Kernel } from "../updates/kernel.ts";
 
 import type { Path, Problem } from "./problem.ts";
+import { stepColumns } from "./problem.ts";
 
-function declare({ trace, data, priors, values }: Problem, states: readonly Expr[][], m: ModelBuilder): void {
+function declare(problem: Problem, states: readonly Expr[][], m: ModelBuilder): void {
+  const { trace, data, priors, values } = problem;
+  const columns = stepColumns(problem);
   const known = new Map(trace.fixed.map((leaf, i) => [leaf, constant(values[i])]));
   for (const { name, place, definition } of priors)
     known.set(trace.fixed[place], m.param(name, new Target(definition)));
@@ -31,7 +34,7 @@ function declare({ trace, data, priors, values }: Problem, states: readonly Expr
     m.add(terms.filter(isLearnt).map(fill));
   };
   for (let t = 0; t < data.steps; t++) {
-    const numbers = [t, ...[...data.inputs, ...data.observations].map((column) => column[t])];
+    const numbers = columns.map((column) => column[t]);
     for (const [k, value] of numbers.entries()) known.set(trace.fixed[trace.timeAt + k], constant(value));
     const parts = t === 0 ? trace.initial : trace.transition;
     for (const [k, { value }] of parts.entries()) known.set(value, states[k][t]);

@@ -2,28 +2,29 @@ import { type ErrorCode, MillinerError, Random } from "@milliner/core";
 import { Passes } from "@milliner/filters";
 import type { Path, Problem } from "./problem.ts";
 
-/** A filter's size and kind. Weighted steps cost far less, and exact ones cope with sharp observations. */
+/** The kinds of filter. Their places are part of the saved format. */
+export const FILTERS = [{ method: "bootstrap" }, { draws: "stratified" }, { draws: "weighted" }] as const;
+export const DEFAULT = 2;
+
+/** A filter's size, and its place among the kinds. */
 export interface Effort {
   readonly particles: number;
-  readonly isExact: boolean;
+  readonly kind: number;
 }
 
 /** Refusals that no other value of the parameters would cure. */
 const FATAL: readonly ErrorCode[] = ["INVALID_DATA", "INVALID_MODEL", "STATE_DEPENDENT_MASS"];
 
-/** The efforts to try, cheapest first. A number of particles from the user leaves only the kind to choose. */
+/** The efforts to try, cheapest first. A number of particles from the user leaves nothing to choose. */
 export function ladderOf(particles: number | undefined, most: number): Effort[] {
-  const rungs = (counts: readonly number[], isExact: boolean): Effort[] =>
-    (particles === undefined ? counts.filter((count) => count <= most) : [particles]).map((count) => ({
-      particles: count,
-      isExact,
-    }));
-  return [...rungs([48, 96], false), ...rungs([64, 128, 256, 512, 1024, 2048], true)];
+  const counts =
+    particles === undefined ? [12, 24, 48, 96, 192, 384, 768, 2048].filter((count) => count <= most) : [particles];
+  return counts.map((count) => ({ particles: count, kind: DEFAULT }));
 }
 
 /** Unbiased estimates of the likelihood. A pass depends only on its key of four random words, so it can be replayed. */
 export class Estimator {
-  effort: Effort = { particles: 96, isExact: false };
+  effort: Effort = { particles: 48, kind: DEFAULT };
   /** Why the last estimate was zero, if it was. */
   refusal: MillinerError | undefined;
   private readonly problem: Problem;
@@ -38,9 +39,8 @@ export class Estimator {
   run(values: Float64Array, key: ArrayLike<number>, path?: Path): number {
     const { effort, problem, stream } = this;
     if (this.built?.effort !== effort) {
-      const method = effort.isExact ? "auto" : "bootstrap";
-      const options = { particles: effort.particles, method, inputs: problem.inputs } as const;
-      this.built = { effort, passes: new Passes(problem.model, problem.series, options, stream, problem.pulse) };
+      const options = { particles: effort.particles, ...FILTERS[effort.kind] };
+      this.built = { effort, passes: new Passes(problem.trace, problem.data, options, stream, problem.pulse) };
     }
     stream.state.set(key);
     this.refusal = undefined;

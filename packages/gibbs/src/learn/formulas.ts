@@ -3,6 +3,7 @@
 import { Columns, dependsOn, type Expr, rewriter, select, sum, symbol, symbolsOf } from "@milliner/core";
 import { guarded, jointPotential, type Part } from "@milliner/filters";
 import type { Path, Problem } from "./problem.ts";
+import { stepColumns } from "./problem.ts";
 
 /** Potentials in `before` and `now`, up to terms that neither the state nor a learnt parameter changes. */
 export class Formulas {
@@ -41,7 +42,7 @@ export class Formulas {
     this.initial = potentialOf(trace.initial, valuesOf(trace.initial));
     this.transition = potentialOf(trace.transition, valuesOf(trace.transition));
     this.observations = trace.observation.map((part) => potentialOf([part], trace.state));
-    const known = [Float64Array.from({ length: data.steps }, (_, t) => t), ...data.inputs, ...data.observations];
+    const known = stepColumns(problem);
     this.columns = new Map([
       ...known.map((column, k) => [trace.fixed[trace.timeAt + k], column] as const),
       ...data.observations.map((column, k) => [this.present[k], column.map((y) => Number(!Number.isNaN(y)))] as const),

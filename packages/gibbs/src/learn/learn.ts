@@ -1,9 +1,11 @@
 import type { Pulse } from "@milliner/core";
-import { checkChoice, checkCount, checkKeys, MillinerError, type Target } from "@milliner/core";
+import { checkChoice, checkCount, checkKeys, MillinerError, NO_PULSE, type Target } from "@milliner/core";
 import type { InputOptions, Names, Series, StateSpace } from "@milliner/filters";
+import { hasExactLikelihood } from "@milliner/filters";
 import type { Prepared } from "../gibbs.ts";
 import type { Engine } from "../run/engine.ts";
 import { streamsOf } from "../run/engine.ts";
+import type { Run } from "../run/run.ts";
 import { runHere } from "../run/run.ts";
 import { openRun } from "../run/saved.ts";
 import { CHAIN_OPTIONS, type ChainOptions, type Settings, settingsOf } from "../run/settings.ts";
@@ -20,7 +22,7 @@ export interface LearnOptions<Param extends string = string> extends ChainOption
   params?: Readonly<Partial<Record<Param, number>>>;
   /**
    * `"pgibbs"` is particle Gibbs, and `"pmmh"` is particle marginal Metropolis-Hastings. `"auto"`, the default, takes
-   * particle Gibbs if every component of the state is normal, and the other if not.
+   * the exact likelihood if the filter has it, then particle Gibbs if every component of the state is normal, and else PMMH.
    */
   method?: "auto" | "pgibbs" | "pmmh";
   /** The number of particles. By default each chain chooses it in warm-up. */
@@ -40,12 +42,20 @@ export function prepareLearn(options: LearnOptions, moreOptions: readonly string
   return { settings, earlier };
 }
 
+function planOf(problem: Problem, method: string, obstacle: string | undefined): string {
+  if (method !== "auto") return method;
+  if (hasExactLikelihood(problem.trace)) return "metropolis, with the exact likelihood";
+  const reason = obstacle ?? hindranceTo(problem);
+  return reason ? `pmmh, because ${reason}` : "pgibbs";
+}
+
 export function learnEngine(
   model: unknown,
   series: unknown,
   givens: Givens,
   settings: Settings,
   pulse: Pulse,
+  earlier: Run | undefined,
   source?: () => number,
 ): Engine {
   const { method, particles } = settings;
@@ -63,9 +73,9 @@ export function learnEngine(
       `Particle Gibbs cannot serve this model, because ${obstacle}. Use method "auto" or "pmmh".`,
     );
   }
-  const reason = method === "auto" ? (obstacle ?? hindranceTo(problem)) : undefined;
-  const paths = method === "pmmh" || reason ? undefined : new PathModel(problem);
-  const plan = paths ? "pgibbs" : reason ? `pmmh, because ${reason}` : "pmmh";
+  // A saved run goes on by the method that it had.
+  const plan = earlier?.plan[0] ?? planOf(problem, method, obstacle);
+  const paths = plan === "pgibbs" ? new PathModel(problem) : undefined;
   const streams = streamsOf(settings.seed, source);
   return {
     names: problem.priors.map(({ name }) => name),
@@ -90,12 +100,13 @@ export function learnEngine(
  * fit.states.quantile(0.95); // one value per step
  * ```
  */
-export function learn<State extends Names, Observed extends Names, Param extends string>(
-  model: StateSpace<State, Observed, Param>,
+export function learn<State extends Names, Observed extends Names, Param extends string, Derived extends Names = Names>(
+  model: StateSpace<State, Observed, Param, Derived>,
   series: Series<NoInfer<Observed>>,
   options: LearnOptions<NoInfer<Param>> = {},
-): LearnedFit<State> {
+): LearnedFit<State, Observed, Derived> {
   const { settings, earlier } = prepareLearn(options);
-  const compile = (pulse: Pulse): Engine => learnEngine(model, series, options, settings, pulse, options.random);
-  return new PathFit<State>(runHere(compile, settings, options, earlier));
+  const compile = (pulse: Pulse): Engine =>
+    learnEngine(model, series, options, settings, pulse, earlier, options.random);
+  return new PathFit(runHere(compile, settings, options, earlier), () => new Problem(model, series, options, NO_PULSE));
 }

@@ -2,12 +2,13 @@
 // every model. Each proposal costs one pass.
 
 import type { Random } from "@milliner/core";
+import { hasExactLikelihood } from "@milliner/filters";
 import type { ChainState } from "../run/engine.ts";
-import { field } from "../run/engine.ts";
+import { damagedSave, field } from "../run/engine.ts";
 import type { Run } from "../run/run.ts";
 import type { Window } from "../run/warm-up.ts";
 import { LearningChain } from "./chain.ts";
-import { type Effort, keyFrom, ladderOf } from "./estimator.ts";
+import { type Effort, FILTERS, keyFrom, ladderOf } from "./estimator.ts";
 import type { Path, Problem } from "./problem.ts";
 
 const MOVES = 2;
@@ -56,10 +57,10 @@ export class MarginalChain extends LearningChain {
   }
 
   override save(): ChainState {
-    const { particles, isExact } = this.estimator.effort;
+    const { particles, kind } = this.estimator.effort;
     return {
       ...super.save(),
-      pass: Float64Array.of(this.logLikelihood, particles, Number(isExact), this.refused),
+      pass: Float64Array.of(this.logLikelihood, particles, kind, this.refused),
       key: this.key,
       reason: Float64Array.from(this.reason, (letter) => letter.codePointAt(0) ?? 0),
     };
@@ -67,8 +68,9 @@ export class MarginalChain extends LearningChain {
 
   override restore(state: ChainState): void {
     super.restore(state);
-    const [logLikelihood, particles, exactness, refused] = field(state, "pass", 4);
-    this.estimator.effort = { particles, isExact: exactness === 1 };
+    const [logLikelihood, particles, kind, refused] = field(state, "pass", 4);
+    if (!FILTERS[kind]) throw damagedSave();
+    this.estimator.effort = { particles, kind };
     this.hold(field(state, "key", 4), logLikelihood);
     this.refused = refused;
     this.reason = String.fromCodePoint(...field(state, "reason"));
@@ -86,7 +88,7 @@ export class MarginalChain extends LearningChain {
   protected retune(window: Window, points: readonly Float64Array[]): void {
     const { problem, point, estimator, values } = this;
     const isFinal = 3 * window.to > 2 * this.warmup && !window.isLast;
-    if (this.isTuned && !isFinal) return;
+    if ((this.isTuned && !isFinal) || hasExactLikelihood(problem.trace)) return;
     this.isTuned = true;
     const repeats = isFinal ? FINAL_REPEATS : ROUGH_REPEATS;
     const before = estimator.effort;

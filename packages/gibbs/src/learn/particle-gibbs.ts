@@ -3,7 +3,7 @@
 // are nearly fixed, so these are interwoven (Yu and Meng, 2011) with moves that hold the standardised path instead.
 
 import { dependsOn, type Random, standardNormal } from "@milliner/core";
-import { analysisOf, ConditionalSmc } from "@milliner/filters";
+import { ConditionalSmc, siblingsOf } from "@milliner/filters";
 import type { ChainState } from "../run/engine.ts";
 import { field } from "../run/engine.ts";
 import type { Window } from "../run/warm-up.ts";
@@ -25,6 +25,9 @@ const [FRESH_ENOUGH, SWEEPS_PER_RENEWAL] = [0.4, 4];
 export function obstacleTo({ trace, parts }: Problem): string | undefined {
   const moving = [...trace.initial, ...trace.transition];
   const readsState = dependsOn(trace.state);
+  const isJoint = [trace.initial, trace.transition].some((stage) => siblingsOf(stage).flat().length > 0);
+  if (isJoint || trace.state.length > trace.visible || trace.observation.some(({ among }) => among))
+    return "its components are drawn together";
   for (const part of parts) {
     const { definition, title, requirements } = part;
     if (!definition) return `the ${title} is deterministic`;
@@ -52,7 +55,7 @@ export class PathModel {
 
   constructor(problem: Problem) {
     this.formulas = new Formulas(problem);
-    this.smc = new ConditionalSmc(analysisOf(problem.model), problem.data, problem.pulse);
+    this.smc = new ConditionalSmc(problem.trace, problem.data, problem.pulse);
     this.logDensity = pathDensityOf(this.formulas);
     this.conditionals = conditionalsOf(problem);
   }
@@ -164,7 +167,7 @@ export class ParticleGibbsChain extends LearningChain {
   }
 
   private openWindow(): PathStore {
-    this.window = { paths: new PathStore(this.problem.trace.states, this.problem.data.steps), renewed: [] };
+    this.window = { paths: new PathStore(this.problem.trace.shapes.state, this.problem.data.steps), renewed: [] };
     return this.window.paths;
   }
 

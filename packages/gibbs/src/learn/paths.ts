@@ -1,4 +1,5 @@
 import { MillinerError } from "@milliner/core";
+import type { Paths } from "@milliner/filters";
 import { checkProbability, type Marginals, shaped } from "@milliner/filters";
 import type { ChainState } from "../run/engine.ts";
 import { damagedSave, field } from "../run/engine.ts";
@@ -6,7 +7,7 @@ import type { Path } from "./problem.ts";
 
 /** A chain holds about this many numbers of paths, within limits on the number of paths. */
 const [MOST_NUMBERS, FEWEST_PATHS, MOST_PATHS] = [2 ** 18, 32, 256];
-/** A component's key in a chain's state is this, and then a colon and its name if it has one. */
+/** A component's key in a chain's state is this, and then a colon and its name if it has one, or an @ and its path as JSON. */
 const KEY = "paths";
 
 /**
@@ -23,8 +24,10 @@ export class PathStore {
   private given = 0;
   private held = 0;
 
-  constructor(names: readonly string[] | null, steps: number) {
-    this.keys = names?.map((name) => `${KEY}:${name}`) ?? [KEY];
+  constructor(shape: Paths, steps: number) {
+    this.keys = shape.map((path) =>
+      path.some(Number.isInteger) ? `${KEY}@${JSON.stringify(path)}` : [KEY, ...path].join(":"),
+    );
     this.steps = steps;
     this.room =
       2 * Math.floor(Math.min(Math.max(MOST_NUMBERS / steps / this.keys.length, FEWEST_PATHS), MOST_PATHS) / 2);
@@ -107,7 +110,9 @@ export function statesOf(all: readonly (ChainState | undefined)[]): Marginals {
   const steps = states[0].store[0];
   const keys = Object.keys(states[0]).filter((key) => key.startsWith(KEY));
   if (keys.length === 0) throw damagedSave();
-  const names = keys[0] === KEY ? null : keys.map((key) => key.slice(KEY.length + 1));
+  const shape = keys.map((key): Paths[number] =>
+    key === KEY ? [] : key[KEY.length] === "@" ? JSON.parse(key.slice(KEY.length + 1)) : [key.slice(KEY.length + 1)],
+  );
   const components = keys.map((key) =>
     states.map((state): Stored => {
       const [, given, held] = state.store;
@@ -124,12 +129,22 @@ export function statesOf(all: readonly (ChainState | undefined)[]): Marginals {
     ),
   );
   return {
-    mean: shaped(names, means),
-    sd: shaped(names, sds),
+    mean: shaped(shape, means),
+    sd: shaped(shape, sds),
     quantile: (p) =>
       shaped(
-        names,
+        shape,
         components.map((chains) => quantilesOf(chains, steps, checkProbability(p))),
       ),
   };
+}
+
+/** The last state of each path that a chain holds, and the index of its draw. */
+export function endsOf(state: ChainState): { draw: number; end: number[] }[] {
+  const [steps, , held, , stride] = field(state, "store", 5);
+  const keys = Object.keys(state).filter((key) => key.startsWith(KEY));
+  return Array.from({ length: held }, (_, i) => ({
+    draw: i * stride,
+    end: keys.map((key) => state[key][(3 + i) * steps - 1]),
+  }));
 }

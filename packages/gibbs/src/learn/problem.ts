@@ -9,7 +9,8 @@ import {
   symbolsOf,
   type Target,
 } from "@milliner/core";
-import { analysisOf, type Data, type Part, readData, type StateSpace, type Trace } from "@milliner/filters";
+import type { ModelTrace } from "@milliner/filters";
+import { type Data, lenientRequirements, type Part, readData, type StateSpace, traceOf } from "@milliner/filters";
 import { Prior } from "./prior.ts";
 
 /** The options of `learn` that say what the model is given. */
@@ -28,11 +29,8 @@ function own<T>(record: Readonly<Partial<Record<string, T>>> | undefined, name: 
 
 /** A model, its data and its priors. A point is the array of the learnt parameters' free coordinates. */
 export class Problem {
-  readonly model: StateSpace;
   readonly pulse: Pulse;
-  readonly series: unknown;
-  readonly inputs: Givens["inputs"];
-  readonly trace: Trace;
+  readonly trace: ModelTrace;
   readonly parts: readonly Part[];
   readonly data: Data;
   readonly priors: readonly Prior[];
@@ -42,14 +40,11 @@ export class Problem {
   readonly check: (values: Float64Array) => void;
 
   constructor(model: StateSpace, series: unknown, { priors = {}, params = {}, inputs }: Givens, pulse: Pulse) {
-    const { trace } = analysisOf(model);
+    const trace = traceOf(model);
     const { definition } = model;
     checkKeys("priors", priors, trace.parameters);
     checkKeys("params", params, trace.parameters);
     this.pulse = pulse;
-    this.model = model;
-    this.series = series;
-    this.inputs = inputs;
     this.trace = trace;
     this.parts = [...trace.initial, ...trace.transition, ...trace.observation];
     this.data = readData(trace, series, inputs);
@@ -68,9 +63,9 @@ export class Problem {
         "There is nothing to learn: every parameter is fixed. Give a prior, as in priors: { sigma: uniform(0, 2) }, in the options or in the model.",
       );
     }
-    const varies = dependsOn(trace.fixed.slice(trace.timeAt, trace.observedAt + trace.observation.length));
+    const varies = dependsOn(trace.fixed.slice(trace.timeAt, trace.previousAt + trace.previous.length));
     const steady = this.parts
-      .flatMap(({ requirements }) => requirements)
+      .flatMap(lenientRequirements)
       .filter(({ value }) => !varies(value) && symbolsOf([value]).every((leaf) => trace.fixed.includes(leaf)));
     this.check = checker(trace.fixed, steady);
   }
@@ -105,4 +100,12 @@ export function flatten(path: Path): Float64Array {
 
 export function unflatten(numbers: Float64Array, path: Path): void {
   for (const [k, column] of path.entries()) column.set(numbers.subarray(k * column.length, (k + 1) * column.length));
+}
+
+/** The values of the fixed symbols from the time on, one array for each. */
+export function stepColumns({ trace, data }: Problem): Float64Array[] {
+  const previous = trace.previous.map((_, k) =>
+    data.observations[k].map((_y, t) => data.observations[k][t - 1] ?? Number.NaN),
+  );
+  return [Float64Array.from({ length: data.steps }, (_, t) => t), ...data.inputs, ...data.observations, ...previous];
 }

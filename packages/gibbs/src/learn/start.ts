@@ -1,6 +1,6 @@
 // Finds where a chain starts: the best of some guesses, and then a climb, one coordinate at a time.
 import { climb, MillinerError, type Random, withContext } from "@milliner/core";
-import { type Estimator, keyFrom, ladderOf } from "./estimator.ts";
+import { DEFAULT, type Estimator, keyFrom } from "./estimator.ts";
 import type { Problem } from "./problem.ts";
 
 const [FEWEST_GUESSES, MOST_GUESSES] = [10, 120];
@@ -38,7 +38,6 @@ function bestGuess(problem: Problem, random: Random, heightAt: Height, isLed: bo
 export function findStart(problem: Problem, estimator: Estimator, random: Random, isLed: boolean): Start {
   const values = problem.values.slice();
   const key = keyFrom(random);
-  const ladder = ladderOf(64, 64);
   let refusal: MillinerError | undefined;
   const heightAt: Height = (point) => {
     const logPrior = problem.load(point, values);
@@ -47,17 +46,12 @@ export function findStart(problem: Problem, estimator: Estimator, random: Random
     refusal = estimator.refusal ?? refusal;
     return logPrior + logLikelihood;
   };
-  for (const effort of ladder) {
-    estimator.effort = effort;
+  for (const particles of [48, 512]) {
+    estimator.effort = { particles, kind: DEFAULT };
     const point = bestGuess(problem, random, heightAt, isLed);
     if (!point) continue;
     const scales = point.map((u) => Math.max(1, Math.abs(u) / 8));
     climb(point, scales, heightAt, NOISE, MOST_ROUNDS);
-    problem.load(point, values);
-    if (!effort.isExact) estimator.tune(values, random, ladder, 4 * NOISE * NOISE, 4);
-    // Where weighted steps collapse, their estimates say little about the likelihood.
-    if (estimator.effort !== effort && heightAt(point) > -Infinity) climb(point, scales, heightAt, NOISE, MOST_ROUNDS);
-    else estimator.effort = effort;
     return { point, scales: scales.map((scale) => scale / 2), key };
   }
   throw withContext(refusal ?? refusalOf(problem, values), "No starting values were found that the model accepts");

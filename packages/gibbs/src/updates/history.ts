@@ -1,5 +1,6 @@
 // The draws of some parameters in one window of warm-up, from which a kernel learns.
 import type { Coordinate, LeafStorage } from "@milliner/core";
+import { dot } from "@milliner/core";
 import type { Window } from "../run/warm-up.ts";
 import { SHORTEST_WINDOW } from "../run/warm-up.ts";
 
@@ -18,12 +19,6 @@ export interface Series {
   readonly sd: number;
   /** The correlation of successive draws. */
   readonly persistence: number;
-}
-
-export function dot(a: Float64Array, b: Float64Array, lag = 0): number {
-  let total = 0;
-  for (let i = lag; i < a.length; i++) total += a[i] * b[i - lag];
-  return total;
 }
 
 /** It overwrites the draws. */

@@ -99,6 +99,7 @@ export const RULES: Record<OperationName, Rule> = {
   normalCdf: imported("normalCdf"),
   logNormalCdf: imported("logNormalCdf"),
   logMills: imported("logMills"),
+  atan: imported("atan"),
   asinh: imported("asinh"),
   hyperbola: imported("hyperbola"),
   log1pRest: imported("log1pRest"),

@@ -14,7 +14,8 @@ import {
   symbol,
 } from "@milliner/core";
 import { domainOf } from "../../components/mass.ts";
-import type { Part, Trace } from "../../model/trace.ts";
+import type { Part } from "../../model/part.ts";
+import type { Trace } from "../../model/trace.ts";
 
 /** The potential of one component given its ancestor and the observation. */
 export interface StepDensity {
@@ -26,15 +27,24 @@ export interface StepDensity {
   readonly load: Evaluate;
 }
 
-export function stepDensityOf(
+/** The terms and walls of component `index` and of the likelihood, as formulas of that component and of the ancestor. */
+export function conditionalTerms(
   trace: Trace,
   parts: readonly Part[],
   index: number,
   likelihood: readonly Expr[],
-): StepDensity {
-  const { value: x, terms, walls, definition } = parts[index];
+): Expr[] {
   // In the likelihood the state is the new one: this component, or a deterministic function of the ancestor.
   const advanced = rewriter((node) => parts[trace.state.indexOf(node)]?.value);
+  return [...parts[index].terms, ...parts[index].walls, ...likelihood.map(advanced)];
+}
+
+/** The same terms with a symbol for each link. */
+export function withLinks(
+  trace: Trace,
+  x: Expr,
+  all: readonly Expr[],
+): { terms: Expr[]; links: Expr[]; symbols: Expr[] } {
   const hasX = dependsOn([x]);
   const hasAncestor = dependsOn(trace.state);
   // Simplifying in x first gathers what is scattered, so that x - a - b has one link and not two.
@@ -45,21 +55,34 @@ export function stepDensityOf(
     if (!hasAncestor(node)) return node;
     return found.get(node) ?? found.set(node, symbol(`(${String(node)})`, node.low, node.high));
   });
-  const all = [...terms, ...walls, ...likelihood.map(advanced)];
   const isWall = (term: Expr): boolean => term.op === "wall";
   const linked = all.filter((term) => hasAncestor(term) && !isWall(term));
   const hoisted = [
     hoist(simplifier.simplify(sum(linked))),
     ...all.filter((term) => !linked.includes(term)).map((term) => (isWall(term) ? hoist(term) : term)),
   ];
-  const boxes = found.entries.map(({ value }) => value);
-  const { potential, scalars, offset } = directPotential(x, hoisted, boxes);
+  return {
+    terms: hoisted,
+    links: found.entries.map(({ key }) => key),
+    symbols: found.entries.map(({ value }) => value),
+  };
+}
+
+export function stepDensityOf(
+  trace: Trace,
+  parts: readonly Part[],
+  index: number,
+  likelihood: readonly Expr[],
+): StepDensity {
+  const { value: x, definition } = parts[index];
+  const { terms, links, symbols } = withLinks(trace, x, conditionalTerms(trace, parts, index, likelihood));
+  const { potential, scalars, offset } = directPotential(x, terms, symbols);
   const data = new Float64Array(scalars.length + 1);
   const density = new Density(potential, domainOf(x, definition as Definition), x.label, data, NO_ROWS);
   density.hasProperPrior = () => (definition as Definition).normalised;
   return {
     density,
-    links: found.entries.map(({ key }) => key),
+    links,
     load: compileFormulas(trace.fixed, [...scalars, offset]),
   };
 }

@@ -5,7 +5,7 @@ import type { ErrorCode } from "@milliner/core";
 import { Ancestors, MillinerError, MixtureHat, nodesOf, OverBudget } from "@milliner/core";
 import type { Situation } from "../../components/analysis.ts";
 import type { Likelihood } from "../../components/likelihood.ts";
-import { formulasOf } from "../../model/trace.ts";
+import { formulasOf } from "../../model/part.ts";
 import { effectiveShare } from "../bootstrap.ts";
 import type { Move, Step, StepRule } from "../step.ts";
 import { EXACT_METHODS, propagate } from "../step.ts";
@@ -38,11 +38,11 @@ class HatStep implements Step {
   private compiled: Compiled | undefined;
 
   constructor(situation: Situation, likelihood: Likelihood) {
-    const { components, observed } = situation;
+    const { stage, observed } = situation;
     this.situation = situation;
     this.likelihood = likelihood;
     this.index = observed[0];
-    const read = likelihood.reads.map((k) => components[k].part);
+    const read = likelihood.reads.map((k) => stage.parts[k]);
     this.isLarge = nodesOf([...likelihood.formulas, ...formulasOf(read)]).length > MOST_NODES;
   }
 
@@ -63,9 +63,8 @@ class HatStep implements Step {
   }
 
   private compile(): Compiled {
-    const { trace, components } = this.situation;
-    const parts = components.map(({ part }) => part);
-    const found = stepDensityOf(trace, parts, this.index, this.likelihood.formulas);
+    const { trace, stage } = this.situation;
+    const found = stepDensityOf(trace, stage.parts, this.index, this.likelihood.formulas);
     return { ...found, hat: new MixtureHat(found.density, new Ancestors(trace.fixed, trace.state, found.links)) };
   }
 
@@ -93,7 +92,7 @@ class HatStep implements Step {
     const offset = density.data[density.data.length - 1];
     if (Math.abs(offset) === Infinity) throw this.likelihood.impossible(values, offset < 0);
     const isDefined = hat.ancestors.load(values, from.columns, from.count) && !Number.isNaN(offset);
-    if (!hat.ancestors.isFinite) for (const { guard } of move.components) guard.states(values, from, true);
+    if (!hat.ancestors.isFinite) for (const component of move.stage.components) component.check(values, from, true);
     if (!isDefined) {
       throw new MillinerError(
         "NAN_DENSITY",
@@ -106,9 +105,9 @@ class HatStep implements Step {
 
   private draw(move: Move): void {
     const { hat, density } = this.compiled as Compiled;
-    const { to, values, components } = move;
-    const logMass = hat.draw(to, this.index, move.particles, move.isIndependent, move.random);
-    move.logDensity = logMass - density.data[density.data.length - 1] - components[this.index].prepare(values);
+    const { to, values, stage } = move;
+    const logMass = hat.draw(to, this.index, move.particles, move.draws === "independent", move.random);
+    move.logDensity = logMass - density.data[density.data.length - 1] - stage.components[this.index].prepare(values);
     move.proposals = hat.proposalCount;
     move.accepted = hat.acceptedCount;
     to.isWeighted = false;

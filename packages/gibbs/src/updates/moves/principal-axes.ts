@@ -1,9 +1,8 @@
 // Finds, from a stretch of warm-up, the blocks of correlated parameters and their principal axes.
 
-import { cholesky } from "@milliner/core";
+import { cholesky, dot } from "@milliner/core";
 import { eigensystem } from "../../../../core/src/matrix/eigen.ts";
 import type { Series } from "../history.ts";
-import { dot } from "../history.ts";
 
 /** A sweep costs at most about this many times more for having directions. */
 export const LARGEST_BLOCK = 32;

@@ -1,7 +1,6 @@
 // Elliptical slice sampling about a Student t (Nishihara, Murray and Adams, 2014), on any function of several numbers. It
 // is a Markov move. Where the t fits, a step costs one or two evaluations and forgets where it was.
-import { type Ellipsoid, logGammaVariate, type Random, standardNormal } from "@milliner/core";
-import { dot } from "../history.ts";
+import { dot, type Ellipsoid, logGammaVariate, type Random, standardNormal } from "@milliner/core";
 
 /** Tails this heavy keep a skewed density's long side within reach. */
 const FREEDOM = 6;

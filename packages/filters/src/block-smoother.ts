@@ -1,0 +1,98 @@
+// One block given the whole series, after a pass of its filter that kept its trail.
+
+import { type Random, takeAt } from "@milliner/core";
+import { BackwardSampler } from "./backward.ts";
+
+import { loadParticle } from "./marginal/integrator.ts";
+import type { Smoothing, Weighing } from "./marginal/marginal.ts";
+import { once } from "./model/cached.ts";
+import type { BlockFilter } from "./model-filter.ts";
+import type { Cloud } from "./particles/cloud.ts";
+import { needsParticles } from "./structure/structure.ts";
+
+export class BlockSmoother {
+  /** Whether it has one path of particles, so that its marginal alone is left to smooth. */
+  readonly isDeterministic: boolean;
+  /** After `sample`: the distinct particles that the paths go back to, and whether they had to follow their ancestry. */
+  roots = Infinity;
+  tracesAncestry = false;
+  private readonly block: BlockFilter;
+  private readonly steps: number;
+  private readonly load: (t: number) => Float64Array;
+  private readonly clouds: readonly Cloud[];
+  private readonly whole: () => Smoothing | undefined;
+
+  /** Makes a filter keep what smoothing needs. */
+  static prepare({ filter }: BlockFilter): void {
+    filter.keepsParents = true;
+    filter.trail.steps.length = 0;
+    filter.trail.length = filter.cloud.columns.length > 0 ? Infinity : 0;
+  }
+
+  /** `load` returns the fixed values of a step. */
+  constructor(block: BlockFilter, steps: number, load: (t: number) => Float64Array) {
+    const { structure, trail } = block.filter;
+    this.block = block;
+    this.steps = steps;
+    this.load = load;
+    this.clouds = trail.steps.map(({ cloud }) => cloud);
+    this.isDeterministic = structure.marginal !== undefined && !needsParticles(structure.particles);
+    this.whole = once(() => this.given(() => 0));
+  }
+
+  /** The exact distribution of each step, if that can be had. */
+  marginals(): Cloud[] | undefined {
+    const smoothing = this.isDeterministic ? this.whole() : undefined;
+    if (!smoothing?.marginals) return undefined;
+    const clouds: Cloud[] = new Array(this.steps);
+    smoothing.marginals((t, statistics) => {
+      clouds[t] = (this.clouds[t] ?? this.block.filter.cloud).clone();
+      clouds[t].statistics.set(statistics);
+    });
+    return clouds;
+  }
+
+  /** Draws paths into tables of [step, path], one for each component of the model. `visit` hears of each step that is done. */
+  sample(
+    count: number,
+    moves: number,
+    random: Random,
+    tables: readonly Float64Array[],
+    visit?: (t: number) => void,
+  ): Weighing | undefined {
+    const { filter, places, marginalPlaces } = this.block;
+    const into = { tables: marginalPlaces.map((place) => tables[place]), stride: count, first: 0 };
+    const { clouds } = this;
+    const rows: Int32Array[] = [];
+    if (clouds.length > 0) {
+      const sampler = new BackwardSampler(filter.structure, random, count, moves);
+      sampler.sample(clouds, this.load, (t, chosen) => {
+        for (const [k, place] of places.entries())
+          if (tables[place]) takeAt(clouds[t].columns[k], chosen, count, tables[place].subarray(t * count));
+        if (filter.structure.marginal) rows[t] = chosen.slice();
+        if (t === 0 && needsParticles(filter.structure.particles)) this.roots = new Set(chosen).size;
+        visit?.(t);
+      });
+      this.tracesAncestry = sampler.tracesAncestry;
+    }
+    if (this.isDeterministic) return this.whole()?.sample(count, random, into);
+    for (let i = 0; i < count && filter.structure.marginal; i++) {
+      filter.budget.spend(this.steps * filter.structure.marginal.work);
+      this.given((t) => rows[t][i])?.sample(1, random, { ...into, first: i });
+    }
+    return undefined;
+  }
+
+  /** The marginal, given the particle that a path has at each step. */
+  private given(rowAt: (t: number) => number): Smoothing | undefined {
+    const { clouds, load } = this;
+    const { marginal, particles } = this.block.filter.structure;
+    const point = new Float64Array(particles.fixed.length + 2 * particles.state.length);
+    return marginal?.smooth(this.steps, (t) => {
+      if (clouds.length === 0) return load(t);
+      point.set(load(t));
+      loadParticle(point, clouds[Math.max(t - 1, 0)], rowAt(Math.max(t - 1, 0)), clouds[t], rowAt(t));
+      return point;
+    });
+  }
+}

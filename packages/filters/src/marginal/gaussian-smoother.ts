@@ -1,0 +1,117 @@
+// The smoother of a linear Gaussian state. It runs backwards on standardised states, so it inverts nothing and never
+// magnifies rounding, and singular covariances do no harm. It keeps twice the square of the size for each step.
+
+import { type Random, standardNormal } from "@milliner/core";
+import { checkKept } from "../options.ts";
+import type { Dynamics } from "./dynamics.ts";
+import type { LoadPoint, PathTables, Smoothing } from "./marginal.ts";
+
+/** Conditions the second half of a pair on the observation of step `t`, and returns its log density. */
+export type UpdatePair = (point: Float64Array, pairs: Float64Array, at: number, t: number) => number;
+
+export class GaussianSmoother implements Smoothing {
+  logLikelihood = 0;
+  readonly steps: number;
+  /** After `stepBack`, its second half is the state. */
+  readonly vector: Float64Array;
+  private readonly dynamics: Dynamics;
+  private readonly pairs: Float64Array;
+
+  constructor(dynamics: Dynamics, steps: number) {
+    checkKept(steps * dynamics.pair.width, `Smoothing ${dynamics.ud.size} components over ${steps} steps`);
+    this.dynamics = dynamics;
+    this.steps = steps;
+    this.pairs = new Float64Array(steps * dynamics.pair.width);
+    this.vector = new Float64Array(dynamics.pair.size);
+  }
+
+  forward(load: LoadPoint, update: UpdatePair): this {
+    const { dynamics, pairs } = this;
+    const state = new Float64Array(dynamics.ud.width);
+    this.logLikelihood = 0;
+    for (let t = 0, at = 0; t < this.steps; t++, at += dynamics.pair.width) {
+      const point = load(t);
+      dynamics.predict(point, state, 0, pairs, at, true);
+      this.logLikelihood += update(point, pairs, at, t);
+      dynamics.half(pairs, at, true, state);
+    }
+    return this;
+  }
+
+  marginals(visit: (t: number, statistics: Float64Array) => void): void {
+    const { dynamics, pairs, vector } = this;
+    const { ud, pair } = dynamics;
+    const { size, starts } = ud;
+    let [standard, earlier] = [new Float64Array(ud.width), new Float64Array(ud.width)];
+    const state = new Float64Array(ud.width);
+    for (let j = 0; j < size; j++) standard[starts[j] + j] = this.varianceAt(this.steps - 1, size + j);
+    for (let t = this.steps - 1; t >= 0; t--) {
+      const at = t * pair.width;
+      dynamics.half(pairs, at, false, earlier);
+      for (let i = 0; i < size; i++) [vector[i], vector[size + i]] = [0, standard[i]];
+      pair.place(pairs, at, vector);
+      for (let i = 0; i < size; i++) [earlier[i], state[i]] = [vector[i], vector[size + i]];
+      for (let j = 0; j < size; j++) {
+        const variance = standard[starts[j] + j];
+        vector.fill(0);
+        for (let k = 0; k <= j && variance > 0; k++) {
+          const entry = k === j ? 1 : standard[starts[j] + k];
+          const column = at + pair.starts[size + k];
+          for (let i = 0, end = entry === 0 ? 0 : size + k; i < end; i++) vector[i] += entry * pairs[column + i];
+          vector[size + k] += entry;
+        }
+        for (let i = 0; i < j; i++) state[starts[j] + i] = vector[size + i];
+        state[starts[j] + j] = variance;
+        ud.add(earlier, 0, vector, 0, variance);
+      }
+      visit(t, state);
+      [standard, earlier] = [earlier, standard];
+    }
+  }
+
+  sample(count: number, random: Random, into: PathTables): undefined {
+    const standards = this.lastStandards(count, random);
+    for (let t = this.steps - 1; t >= 0; t--) {
+      for (let i = 0; i < count; i++) {
+        this.stepBack(t, standards, i, random);
+        this.write(t, i, into);
+      }
+    }
+  }
+
+  /** Draws of the standardised state at the last step, one after the other. */
+  lastStandards(count: number, random: Random): Float64Array {
+    const { size } = this.dynamics.ud;
+    return Float64Array.from(
+      { length: count * size },
+      (_, at) => Math.sqrt(this.varianceAt(this.steps - 1, size + (at % size))) * standardNormal(random),
+    );
+  }
+
+  /** Finds the state of path `i` at step `t`, and draws its standardised state at the step before. */
+  stepBack(t: number, standards: Float64Array, i: number, random: Random): void {
+    const { vector, dynamics } = this;
+    const { size } = dynamics.ud;
+    for (let j = 0; j < size; j++) {
+      const variance = this.varianceAt(t, j);
+      vector[j] = variance > 0 ? Math.sqrt(variance) * standardNormal(random) : 0;
+      vector[size + j] = standards[i * size + j];
+    }
+    dynamics.pair.place(this.pairs, t * dynamics.pair.width, vector);
+    for (let j = 0; j < size; j++) standards[i * size + j] = vector[j];
+  }
+
+  write(t: number, i: number, { tables, stride, first }: PathTables): void {
+    const { vector } = this;
+    const size = vector.length >> 1;
+    for (let k = 0; k < size; k++) {
+      const table = tables[k];
+      if (table) table[t * stride + first + i] = vector[size + k];
+    }
+  }
+
+  private varianceAt(t: number, j: number): number {
+    const { pair } = this.dynamics;
+    return this.pairs[t * pair.width + pair.starts[j] + j];
+  }
+}

@@ -1,0 +1,179 @@
+// What the Kalman filter and moment matching share: a Gaussian for each particle, and its linear moves.
+
+import {
+  type Expr,
+  GOLDEN,
+  LOG_ROOT_TWO_PI,
+  NO_NUMBERS,
+  normalQuantile,
+  type Random,
+  roomy,
+  standardNormal,
+} from "@milliner/core";
+import { basisOf } from "../particles/basis.ts";
+import type { Cloud } from "../particles/cloud.ts";
+import type { Summaries } from "../particles/summary.ts";
+import { type Dynamics, FLAT_VARIANCE, sparseForm } from "./dynamics.ts";
+
+/** The normal scores of a low-discrepancy sequence. A mixture's quantiles are taken from one such point for each particle. */
+let scores: Float64Array = NO_NUMBERS;
+
+export abstract class GaussianMarginal {
+  readonly components: readonly number[];
+  readonly width: number;
+  readonly work: number;
+  protected readonly dynamics: Dynamics;
+  private readonly pair: Float64Array;
+  private readonly vector: Float64Array;
+  private column: Float64Array = NO_NUMBERS;
+
+  constructor(components: readonly number[], dynamics: Dynamics) {
+    this.components = components;
+    this.dynamics = dynamics;
+    this.width = dynamics.ud.width;
+    this.work = 50 + 10 * this.width;
+    this.pair = new Float64Array(dynamics.pair.width);
+    this.vector = new Float64Array(dynamics.pair.size);
+  }
+
+  predict(point: Float64Array, from: Float64Array, fromAt: number, to: Float64Array, at: number): void {
+    this.dynamics.predict(point, from, fromAt, to, at);
+  }
+
+  summarize(
+    { count, statistics, weights, isWeighted }: Cloud,
+    summaries: Summaries,
+    t: number,
+    places: readonly number[],
+  ): void {
+    const { ud } = this.dynamics;
+    const sdOf = (variance: number): number => (variance > ud.diffuse ? Infinity : Math.sqrt(variance));
+    if (scores.length < count)
+      scores = Float64Array.from({ length: count }, (_, i) => normalQuantile((0.5 + i * GOLDEN) % 1));
+    this.column = roomy(this.column, count);
+    for (const [k, place] of places.entries()) {
+      if (place < 0) continue;
+      if (count === 1) {
+        summaries.recordNormal(t, place, statistics[k], sdOf(ud.varianceOf(statistics, 0, k)));
+        continue;
+      }
+      let [mean, variance] = [0, 0];
+      for (let i = 0; i < count; i++) mean += (isWeighted ? weights[i] : 1 / count) * statistics[i * ud.width + k];
+      for (let i = 0, at = 0; i < count; i++, at += ud.width) {
+        const own = ud.varianceOf(statistics, at, k);
+        variance += (isWeighted ? weights[i] : 1 / count) * (own + (statistics[at + k] - mean) ** 2);
+        this.column[i] = statistics[at + k] + Math.sqrt(own) * scores[i];
+      }
+      summaries.recordNormal(t, place, mean, sdOf(variance));
+      if (variance <= ud.diffuse)
+        summaries.recordQuantiles(t, place, this.column, isWeighted ? weights : undefined, count, false);
+    }
+  }
+
+  draw(cloud: Cloud, rows: Int32Array, count: number, random: Random, columns: readonly Float64Array[]): void {
+    const { vector } = this;
+    const { ud } = this.dynamics;
+    const { statistics } = cloud;
+    // Diffuse directions are drawn just so wide that a sum in which they cancel keeps half of its digits.
+    const sds = Array.from(ud.starts, (start, k) => statistics[start + k]).map((variance) =>
+      variance > ud.diffuse ? 0 : Math.sqrt(variance),
+    );
+    const wide = 1e8 * (Math.max(...sds) || 1);
+    for (const column of columns) for (let i = 0; i < count; i++) column[i] = standardNormal(random);
+    // With sample means of 0 and the identity as sample covariance, linear formulas of the draws have exact moments.
+    if (cloud.count === 1 && count > 4 * (ud.size + 1))
+      for (const [k, column] of basisOf(columns.map((each) => each.subarray(0, count))).columns.entries())
+        columns[k].set(column);
+    for (let i = 0; i < count; i++) {
+      const at = rows[i] * ud.width;
+      for (let k = 0; k < ud.size; k++) {
+        const variance = statistics[at + ud.starts[k] + k];
+        vector[k] = columns[k][i] * (variance > ud.diffuse ? wide : Math.sqrt(variance));
+      }
+      ud.place(statistics, at, vector);
+      for (let k = 0; k < ud.size; k++) columns[k][i] = vector[k];
+    }
+  }
+
+  link(point: Float64Array, statistics: Float64Array, at: number, next: Float64Array, random?: Random): number {
+    const { dynamics, pair, vector } = this;
+    const { size } = dynamics.ud;
+    const { starts, size: length } = random ? dynamics.pair : dynamics.ud;
+    const lag = length - size;
+    dynamics.predict(point, statistics, at, pair, 0, lag > 0);
+    for (let j = 0; j < size; j++) vector[lag + j] = next[j] - pair[lag + j];
+    let logDensity = 0;
+    for (let j = length - 1; j >= lag; j--) {
+      const variance = pair[starts[j] + j];
+      if (variance > 0) logDensity -= (vector[j] ** 2 / variance + Math.log(variance)) / 2;
+      else if (Math.abs(vector[j]) > 1e-9 * Math.abs(next[j - lag])) logDensity = -Infinity;
+      for (let i = lag; i < j; i++) vector[i] -= pair[starts[j] + i] * vector[j];
+    }
+    if (!random) return logDensity;
+    for (let j = 0; j < size; j++) vector[j] = Math.sqrt(pair[starts[j] + j]) * standardNormal(random);
+    dynamics.pair.place(pair, 0, vector);
+    dynamics.ud.place(statistics, at, vector);
+    for (let j = 0; j < size; j++) next[j] = vector[j];
+    return logDensity;
+  }
+
+  /** A component whose variance is above `most`. */
+  protected widerThan(statistics: Float64Array, most: number): number | undefined {
+    return most < Infinity
+      ? this.components.find((_, k) => this.dynamics.ud.varianceOf(statistics, 0, k) > most)
+      : undefined;
+  }
+}
+
+/** An affine formula of the state, whose offset and slopes are among some coefficients. */
+export class Projection {
+  private readonly places: readonly Int32Array[];
+  private readonly slopes: Float64Array;
+  private readonly first: number;
+  private offset = 0;
+
+  /** It adds its formulas to `formulas`. */
+  constructor(formula: Expr, state: readonly Expr[], formulas: Expr[]) {
+    const { offset, places, slopes } = sparseForm(formula, state);
+    this.places = [0, state.length].map((lag) => Int32Array.from(places, (place) => lag + place));
+    this.slopes = new Float64Array(slopes.length);
+    this.first = formulas.length;
+    formulas.push(offset, ...slopes);
+  }
+
+  load(numbers: Float64Array): void {
+    const { slopes, first } = this;
+    this.offset = numbers[first];
+    for (let k = 0; k < slopes.length; k++) slopes[k] = numbers[first + 1 + k];
+  }
+
+  /** `half` is 1 for the second half of a pair, and 0 for a state alone. */
+  mean(statistics: Float64Array, at: number, half: number): number {
+    const { slopes } = this;
+    const places = this.places[half];
+    let mean = this.offset;
+    for (let k = 0; k < slopes.length; k++) mean += slopes[k] * statistics[at + places[k]];
+    return mean;
+  }
+
+  variance({ ud, pair }: Dynamics, statistics: Float64Array, at: number, half: number): number {
+    return (half ? pair : ud).varianceAlong(statistics, at, this.places[half], this.slopes);
+  }
+
+  /** Conditions on its value plus noise, and returns the log density of that. */
+  observe(
+    { ud, pair }: Dynamics,
+    statistics: Float64Array,
+    at: number,
+    half: number,
+    value: number,
+    noise: number,
+  ): number {
+    const miss = value - this.mean(statistics, at, half);
+    const variance = (half ? pair : ud).observe(statistics, at, this.places[half], this.slopes, miss, noise);
+    // A flat start has the density 1.
+    if (variance > ud.diffuse) return -Math.log(variance / FLAT_VARIANCE) / 2;
+    if (variance === 0) return Math.abs(miss) <= 1e-9 * Math.abs(value) ? 0 : -Infinity;
+    return -((miss / variance) * miss + Math.log(variance)) / 2 - LOG_ROOT_TWO_PI;
+  }
+}

@@ -1,0 +1,29 @@
+import type { Cloud } from "../particles/cloud.ts";
+
+/** One step that a filter has taken. */
+export interface Taken {
+  readonly cloud: Cloud;
+  readonly values: Float64Array;
+}
+
+/** The last steps of a filter, or all of them, as they lead up to its present particles. */
+export class Trail {
+  readonly steps: Taken[] = [];
+  /** The number of steps to keep. */
+  length = 0;
+  /** Only tempering reads the values. */
+  keepsValues = false;
+
+  /** `rewritten` replace the last clouds, and then this step's particle `i` follows their particle `i`. */
+  add(cloud: Cloud, values: Float64Array, rewritten: readonly Cloud[] = []): void {
+    const { steps } = this;
+    if (this.length === 0) return;
+    for (const [k, moved] of rewritten.entries()) {
+      const at = steps.length - rewritten.length + k;
+      steps[at] = { cloud: moved, values: steps[at].values };
+    }
+    const copy = (steps.length >= this.length ? steps.shift()?.cloud.copy(cloud) : undefined) ?? cloud.clone();
+    if (rewritten.length > 0) for (let i = 0; i < copy.count; i++) copy.parents[i] = i;
+    steps.push({ cloud: copy, values: this.keepsValues ? values.slice() : values });
+  }
+}
