@@ -7,10 +7,14 @@ export default defineConfig({
     node: "src/node/index.ts",
     worker: "src/node/worker.ts",
     plot: "src/plot/index.ts",
+    jags: "src/jags/index.ts",
     cli: "src/cli/main.ts",
   },
   // The worker and the command are not imported, and their declarations would name internal types.
-  dts: { entry: ["src/index.ts", "src/node/index.ts", "src/plot/index.ts"], compilerOptions: { stripInternal: true } },
+  dts: {
+    entry: ["src/index.ts", "src/node/index.ts", "src/plot/index.ts", "src/jags/index.ts"],
+    compilerOptions: { stripInternal: true },
+  },
   // Figures are elements, also for a project that is set up for Node alone.
   outputOptions: { postBanner: ({ fileName }) => (fileName === "plot.d.ts" ? '/// <reference lib="dom" />' : "") },
   checks: { pluginTimings: false },

@@ -31,7 +31,7 @@ export default defineConfig({
         resolve: {
           alias: [
             { find: /^milliner$/, replacement: `${dist}/index.js` },
-            { find: /^milliner\/(node|plot)$/, replacement: `${dist}/$1.js` },
+            { find: /^milliner\/(node|plot|jags)$/, replacement: `${dist}/$1.js` },
           ],
         },
         test: { name: "package", include: ["test/**/*.test.ts"], server: { deps: { external: [/\/dist\//] } } },

@@ -57,7 +57,7 @@ export function kalmanFigures(): KalmanFigures {
 /** For each model: the errors against a grid filter, and the weighted step's 1 / (squared error × time) over the stratified one's. */
 export function gainFigures(
   steps = 300,
-  runs = 8,
+  runs = 24,
 ): { name: string; weighted: number; stratified: number; gain: number }[] {
   return Object.entries(SCALAR_MODELS).map(([name, { model, grid, options }]) => {
     const series = simulate(model, options.timeInvariant ? steps : steps / 3, { seed: 1 }).observations;

@@ -1,5 +1,8 @@
 import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { basename } from "node:path";
+import { readDump } from "../jags/dump.ts";
 import { type DataFile, readData, readStream, readTable, type Table, type TableOptions } from "../node/table/index.ts";
 import { type TableFlags, UsageError } from "./flags.ts";
 import { say } from "./streams.ts";
@@ -21,10 +24,30 @@ export async function openTable(path: string, flags: Flags): Promise<Table> {
   return table;
 }
 
+const START_BYTES = 16_384;
+/** How a dump or a WinBUGS list begins, after any comments. */
+const DUMP = /^(?:list\s*\(|["'`]?[\p{L}.][\p{L}\p{N}._]*["'`]?\s*(?:<-|=))/u;
+
+/** A table, JSON, R's dump format or a WinBUGS list. */
 export async function openData(path: string, flags: Flags): Promise<DataFile> {
-  const data = await readData(await sourceOf(path), tableOptions(flags));
+  const source = await sourceOf(path);
+  const start = typeof source === "string" ? await startOf(source) : Buffer.from(source.subarray(0, START_BYTES));
+  if (/\.r$/i.test(path) ? start.length > 0 : DUMP.test(start.toString().replace(/#.*/g, "").trimStart())) {
+    const bytes = typeof source === "string" ? await readStream(createReadStream(source)) : source;
+    return { kind: "json", value: readDump(new TextDecoder().decode(bytes), dataName(path)) };
+  }
+  const data = await readData(source, tableOptions(flags));
   if (data.kind === "table") tell(data.table.notes, flags);
   return data;
+}
+
+/** Nothing, if it is no plain file. The reader of tables then says why. */
+async function startOf(path: string): Promise<Buffer> {
+  const isFile = await stat(path).then(
+    (found) => found.isFile(),
+    () => false,
+  );
+  return Buffer.from(isFile ? await readStream(createReadStream(path, { end: START_BYTES })).catch(() => []) : []);
 }
 
 function tell(notes: readonly string[], { quiet }: Flags): void {

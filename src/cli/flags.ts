@@ -53,6 +53,8 @@ export interface ChainFlags extends CommonFlags {
 
 export interface GibbsFlags extends ChainFlags, TableFlags {
   method?: "auto" | "gars";
+  record?: string[];
+  inits?: string[];
 }
 
 export interface LearnFlags extends ChainFlags, SeriesFlags {

@@ -4,7 +4,7 @@ import { MillinerError, show, Target } from "@milliner/core";
 import { isStateSpace } from "@milliner/filters";
 import { isModel } from "@milliner/gibbs";
 import { pathOf } from "../node/job.ts";
-import { loadModule } from "../node/load.ts";
+import { isJagsFile, loadModule } from "../node/load.ts";
 import { digest } from "./data-file.ts";
 import { Failure, firstLines } from "./failure.ts";
 import { UsageError } from "./flags.ts";
@@ -44,11 +44,12 @@ export async function withModel<Model>(
   wanted: Kind<Model>,
   work: (file: ModelFile<Model>) => Promise<void>,
 ): Promise<void> {
-  const source = sourceOf(path);
+  const source = sourceOf(path, wanted.is === isModel);
   let exports: Record<string, unknown>;
   try {
     exports = await loadModule(path);
   } catch (error) {
+    if (isJagsFile(path)) throw error;
     throw located(error, path) ?? new Failure(`Cannot load ${path}: ${firstLines(error)}`, { cause: error });
   }
   const model = exports?.default;
@@ -60,9 +61,9 @@ export async function withModel<Model>(
   }
 }
 
-function sourceOf(path: string): string {
+function sourceOf(path: string, takesJags: boolean): string {
   if (path === "-") throw new UsageError("The model must be a file. Only the data can come from standard input.");
-  if (/^\.(?:csv|tsv|txt|dat|xlsx|jsonl?)$/i.test(extname(path))) {
+  if (/^\.(?:csv|tsv|txt|dat|xlsx|jsonl?)$/i.test(extname(path)) && !(takesJags && isJagsFile(path))) {
     throw new UsageError(`${path} looks like data. Name the model's .ts or .js file first, and the data after it.`);
   }
   try {

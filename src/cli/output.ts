@@ -19,8 +19,9 @@ const FILES = [
   "summary.csv",
   "report.html",
   "checkpoint.json",
+  "CODAindex.txt",
 ] as const;
-type FileName = (typeof FILES)[number];
+type FileName = (typeof FILES)[number] | `CODAchain${number}.txt`;
 
 /** What was asked for. */
 export interface Invocation {

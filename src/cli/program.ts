@@ -100,9 +100,12 @@ function addGibbs(program: Command): void {
     .command("gibbs")
     .summary("draw from the posterior of a model")
     .description("Draws from the posterior of a model with Gibbs chains. Ctrl-C keeps the finished draws.")
-    .argument("<model>", `${MODEL} a model(...)`)
-    .argument("[data]", DATA);
-  withChains(command).addOption(choice("--method <name>", "how conditionals are drawn", ["auto", "gars"]));
+    .argument("<model>", `${MODEL} a model(...), or a JAGS model in a .bug, .bugs, .jags or .txt file`)
+    .argument("[data]", `${DATA}, or R's dump format, or a WinBUGS list`);
+  withChains(command)
+    .addOption(choice("--method <name>", "how conditionals are drawn", ["auto", "gars"]))
+    .option("--record <names>", "the quantities to keep, with commas between them", repeated)
+    .option("--inits <file>", "starting values, which are never needed; once, or once for each chain", repeated);
   const first = "gibbs model.ts data.csv --seed 1 --out out";
   withTable(withShow(withOutput(command, "the draws")))
     .addHelpText("after", examples(first, "gibbs model.ts data.csv --resume out --draws 10000"))

@@ -1,8 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createRequire, register } from "node:module";
+import { relative } from "node:path";
 import { MillinerError } from "@milliner/core";
 import * as library from "../index.ts";
+import * as jagsModule from "../jags/index.ts";
 import { pathOf } from "./job.ts";
 
 const OWN_PACKAGE = new URL("../package.json", import.meta.url);
@@ -19,6 +21,8 @@ function hideOtherCopy(path: string): void {
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }
 
+export const isJagsFile = (path: string): boolean => /\.(?:bugs?|jags|txt)$/i.test(path);
+
 type Loaded = Record<string, unknown>;
 
 /** Loads a user's TypeScript or JavaScript file from any folder. Its imports of "milliner" get this copy of the library. */
@@ -31,9 +35,14 @@ export async function loaderOf(file: string | URL): Promise<(isAsync: boolean) =
   const path = pathOf(file);
   if (!existsSync(path))
     throw new MillinerError("INVALID_ARGUMENT", `There is no model file at ${path}. Check its name and folder.`);
+  if (isJagsFile(path)) {
+    const model = jagsModule.jags(await readFile(path, "utf8"), relative(process.cwd(), path));
+    return () => ({ default: model });
+  }
   const { createJiti } = await import("jiti");
   const virtualModules = {
     milliner: library,
+    "milliner/jags": jagsModule,
     // By its built name, since it imports this file.
     "milliner/node": await import(new URL("./node.js", import.meta.url).href).catch(() => undefined),
     // It takes a third of a second to load, and few models want it. An import may wait for a promise.

@@ -27,29 +27,42 @@ export { logIntegral } from "./envelope/integral.ts";
 export { show, withContext } from "./errors.ts";
 export { derivative } from "./expression/derivative.ts";
 export { apply, constant, isConstant, same, symbol, toExpr } from "./expression/expr.ts";
-export { max, min, select } from "./expression/functions.ts";
+export { logGammaRatio, opaque, select, wall } from "./expression/functions.ts";
 export { distributed } from "./expression/linear.ts";
 export { ExprMap } from "./expression/map.ts";
 export { Simplifier } from "./expression/simplify.ts";
 export { LOG_ROOT_TWO_PI, logGammaOf, normalCdfOf, normalQuantile } from "./expression/special.ts";
-export { bottomUp, dependsOn, evaluator, nodesOf, rewriter, substitute, symbolsOf } from "./expression/walk.ts";
+export {
+  bottomUp,
+  dependsOn,
+  evaluator,
+  hasOpaque,
+  nodesOf,
+  rewriter,
+  substitute,
+  symbolsOf,
+} from "./expression/walk.ts";
 export { type Wide, wideEvaluator, widened } from "./expression/wide.ts";
 export { firstDifference } from "./fingerprint.ts";
 export { cholesky } from "./matrix/cholesky.ts";
-export { dot } from "./matrix/dot.ts";
+export { innerProduct } from "./matrix/inner-product.ts";
 export { flushed, Ud } from "./matrix/ud.ts";
 export { Gars } from "./methods/gars/gars.ts";
 export { observeMove, redraw } from "./methods/gars/redraw.ts";
 export { Ancestors } from "./mixture-hat/ancestors.ts";
 export { MixtureHat, MOST_PROPOSALS_EACH, tooFewAccepted } from "./mixture-hat/mixture-hat.ts";
 export { GOLDEN } from "./mixture-hat/proposals.ts";
-export { isList } from "./multivariate/multivariate.ts";
+export { definiteMargin, factorsOf, inverse, productOf } from "./multivariate/factors.ts";
+export { indicesOf } from "./multivariate/multivariate.ts";
 export { checkChoice, checkCount, checkFinite, checkKeys } from "./options.ts";
 export * from "./public.ts";
 export { categoricalVariate } from "./random/counts.ts";
 export { confinedNormal, standardNormal } from "./random/normal.ts";
 export { Random, seedOf } from "./random/random.ts";
 export { logGammaVariate } from "./random/variates.ts";
+export type { Syntax } from "./syntax/formula.ts";
+export { parseArguments, parseFormula, parseOptional } from "./syntax/formula.ts";
+export { Tokens } from "./syntax/tokens.ts";
 export { TermCollector } from "./table/collector.ts";
 export { Conditional } from "./table/conditional.ts";
 export { type Evaluable, LocalPotential, leavesOfRow, TableEvaluator } from "./table/evaluation.ts";
@@ -63,7 +76,11 @@ export { affineOf, gaussianGroups } from "./table/squares.ts";
 export { rangeClassOf } from "./table/template.ts";
 export { neighboursOf, type Shape, type TermTable } from "./table/term-table.ts";
 export { isViolatedThroughout, shortfall, undefinedPart } from "./table/violations.ts";
-export { allowingDegenerate, asTarget } from "./targets/arguments.ts";
+export { Arguments, allowingDegenerate, asOperand, asSquareMatrix, asTarget, isList } from "./targets/arguments.ts";
 export { requirementsIn } from "./targets/carried.ts";
+export { logFactorial, surprise } from "./targets/discrete.ts";
+export { distribution } from "./targets/family.ts";
 export { enforce, obeys, pending } from "./targets/requirements.ts";
-export { type Definition, drawOrOverflow, type Law, type Requirement } from "./targets/target.ts";
+export type { Description } from "./targets/target.ts";
+export { asObserved, type Definition, drawOrOverflow, type Law, type Requirement } from "./targets/target.ts";
+export { confined, logProbabilityOf } from "./truncation/truncate.ts";

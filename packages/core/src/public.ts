@@ -4,20 +4,26 @@ export { Expr, type Operand } from "./expression/expr.ts";
 export {
   abs,
   add,
+  asinh,
   at,
   atan,
   atan2,
   cos,
   div,
+  dot,
   exp,
+  expm1,
   hypot,
   lessThan,
   log,
   log1p,
   log10,
   logGamma,
+  logit,
   logNormalCdf,
   logSumExp,
+  max,
+  min,
   mul,
   neg,
   normalCdf,
@@ -36,9 +42,15 @@ export {
 export type { MethodName, SamplerOptions } from "./methods/options.ts";
 export { type Sampler, type SamplerStats, sampler } from "./methods/sampler.ts";
 export type { Hat, HatPiece } from "./methods/view.ts";
+export { lkj, wishart } from "./multivariate/matrices.ts";
+export type { Matrix } from "./multivariate/multivariate.ts";
 export { Multivariate } from "./multivariate/multivariate.ts";
 export { type MultivariateNormalSpread, multivariateNormal } from "./multivariate/normal.ts";
+export { dirichlet, multinomial } from "./multivariate/simplex.ts";
 export type { RandomOptions } from "./random/random.ts";
+export { type MathValue, math } from "./syntax/math.ts";
+export { pareto, vonMises } from "./targets/continuous.ts";
+export { betaBinomial, orderedLogistic } from "./targets/discrete.ts";
 export {
   bernoulli,
   beta,
@@ -69,4 +81,5 @@ export {
   uniform,
   weibull,
 } from "./targets/index.ts";
+export { halfCauchy, halfNormal } from "./truncation/halves.ts";
 export { truncate } from "./truncation/truncate.ts";

@@ -7,7 +7,7 @@ import { loadParticle } from "./marginal/integrator.ts";
 import type { Smoothing, Weighing } from "./marginal/marginal.ts";
 import { once } from "./model/cached.ts";
 import type { BlockFilter } from "./model-filter.ts";
-import type { Cloud } from "./particles/cloud.ts";
+import { Cloud } from "./particles/cloud.ts";
 import { needsParticles } from "./structure/structure.ts";
 
 export class BlockSmoother {
@@ -23,7 +23,8 @@ export class BlockSmoother {
   private readonly whole: () => Smoothing | undefined;
 
   /** Makes a filter keep what smoothing needs. */
-  static prepare({ filter }: BlockFilter): void {
+  static prepare({ filter }: BlockFilter, steps: number): void {
+    filter.recording = filter.cloud.columns.length === 0 ? filter.structure.marginal?.record?.(steps) : undefined;
     filter.keepsParents = true;
     filter.trail.steps.length = 0;
     filter.trail.length = filter.cloud.columns.length > 0 ? Infinity : 0;
@@ -37,7 +38,7 @@ export class BlockSmoother {
     this.load = load;
     this.clouds = trail.steps.map(({ cloud }) => cloud);
     this.isDeterministic = structure.marginal !== undefined && !needsParticles(structure.particles);
-    this.whole = once(() => this.given(() => 0));
+    this.whole = once(() => block.filter.recording?.smoothing ?? this.given(() => 0));
   }
 
   /** The exact distribution of each step, if that can be had. */
@@ -45,9 +46,14 @@ export class BlockSmoother {
     const smoothing = this.isDeterministic ? this.whole() : undefined;
     if (!smoothing?.marginals) return undefined;
     const clouds: Cloud[] = new Array(this.steps);
+    const { width } = this.block.filter.cloud;
+    // One array serves all steps, since small ones are slow to make.
+    const all = new Float64Array(this.steps * width);
     smoothing.marginals((t, statistics) => {
-      clouds[t] = (this.clouds[t] ?? this.block.filter.cloud).clone();
-      clouds[t].statistics.set(statistics);
+      all.set(statistics, t * width);
+      clouds[t] = this.clouds[t]?.clone() ?? new Cloud(0, width);
+      clouds[t].count = 1;
+      clouds[t].statistics = all.subarray(t * width, (t + 1) * width);
     });
     return clouds;
   }

@@ -3,6 +3,7 @@
 export type { Departure } from "./forecast.ts";
 export { FEWEST_PATHS, forecastMixture } from "./forecast.ts";
 export { once } from "./model/cached.ts";
+export { inside } from "./model/invariance.ts";
 export { guarded, jointPotential } from "./model/joint.ts";
 export type { Part } from "./model/part.ts";
 export { lenientRequirements, siblingsOf } from "./model/part.ts";

@@ -13,6 +13,7 @@ import type { Analysis } from "./components/analysis.ts";
 import { analysisOf } from "./components/analysis.ts";
 import { Stage } from "./components/stage.ts";
 import { Integrator } from "./marginal/integrator.ts";
+import type { Recording } from "./marginal/marginal.ts";
 import type { Settings } from "./options.ts";
 import { isFree } from "./options.ts";
 import { Cloud, origin } from "./particles/cloud.ts";
@@ -61,6 +62,8 @@ export class ParticleFilter implements Move {
   readonly trail = new Trail();
   credit = FULL_CREDIT;
   temperedSteps = 0;
+  /** Where a filter with no particles keeps its steps for a smoother. */
+  recording: Recording | undefined;
   /** Unless this is set, a cloud's `parents` may be left out of its order. */
   keepsParents: boolean;
   /** What the last attempt did. */

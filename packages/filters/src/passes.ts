@@ -51,8 +51,8 @@ export class Passes {
     filter.restart();
     const { blocks } = filter;
     for (const block of blocks) {
-      if (path) BlockSmoother.prepare(block);
-      else block.filter.trail.length = 0;
+      if (path) BlockSmoother.prepare(block, data.steps);
+      else [block.filter.trail.length, block.filter.recording] = [0, undefined];
     }
     const totals = new Float64Array(blocks.length);
     for (let t = 0; t < data.steps; t++) {

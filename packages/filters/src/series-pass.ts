@@ -92,7 +92,7 @@ export class SeriesPass {
     );
     if (isSmoothing || beliefs)
       checkKept(data.steps * each, `Keeping ${settings.particles} particles for each of ${data.steps} steps`);
-    if (isSmoothing) blocks.forEach(BlockSmoother.prepare);
+    if (isSmoothing) for (const block of blocks) BlockSmoother.prepare(block, data.steps);
     const stepWarnings = new StepWarnings(filter);
     const random = once(() => new Random(this.seed, "derived"));
     for (let t = 0; t < data.steps; t++) {

@@ -2,9 +2,10 @@ import type { Pulse } from "@milliner/core";
 import { checkChoice, checkKeys, MillinerError, show } from "@milliner/core";
 import { GibbsChain } from "./chain/chain.ts";
 import { CompiledModel } from "./chain/compiled.ts";
+import type { Output } from "./model/joint.ts";
 import { isModel, type Model } from "./model/model.ts";
 import type { Inits } from "./model/names.ts";
-import { checkInits, checkRecord, recordedColumns, startsOf } from "./model/names.ts";
+import { checkInits, checkRecord, startsOf } from "./model/names.ts";
 import type { Engine } from "./run/engine.ts";
 import { streamsOf } from "./run/engine.ts";
 import { ChainFit, type Fit } from "./run/fit.ts";
@@ -59,19 +60,27 @@ export function gibbsEngine(
       "INVALID_MODEL",
       `gibbs needs what model((m, data) => { ... }) returns, not ${show(model)}.`,
     );
-  const compiled = new CompiledModel((m) => model.build(m, data), settings.method === "gars" ? "gars" : "auto", pulse);
-  const { joint, updates } = compiled;
-  const methods = new Map(updates.flatMap(({ parameters, method }) => parameters.map(({ name }) => [name, method])));
-  const columns = recordedColumns(
-    joint.outputs.map(({ name }) => name),
+  const compiled = new CompiledModel(
+    (m) => model.build(m, data),
+    settings.method === "gars" ? "gars" : "auto",
+    pulse,
+    undefined,
     settings.record,
   );
+  const { joint, updates } = compiled;
+  const methods = new Map(updates.flatMap(({ parameters, method }) => parameters.map(({ leaf }) => [leaf, method])));
+  const own = new Set(joint.parameters.map(({ name }) => name));
+  const methodOf = ({ name, formula, predictive, behind }: Output): string | undefined => {
+    if (!behind) return own.has(name) ? methods.get(formula) : predictive && "predictive";
+    return [...new Set(behind.map((leaf) => methods.get(leaf) ?? "predictive"))].sort().join(" and ");
+  };
+  const columns = joint.shown;
   const outputs = columns.map((column) => joint.outputs[column]);
   const starts = (settings.inits ?? [{}]).map((inits) => startsOf(joint, inits));
   const streams = streamsOf(settings.seed, source);
   return {
     names: outputs.map(({ name }) => name),
-    plan: outputs.map(({ name, predictive }) => methods.get(name) ?? (predictive ? "predictive" : "derived")),
+    plan: outputs.map((output) => methodOf(output) || "derived"),
     chain: (index) => new GibbsChain(compiled, streams, index, columns, starts[index] ?? starts[0]),
   };
 }

@@ -1,7 +1,10 @@
+import type { Inits } from "@milliner/gibbs";
 import { prepareGibbs } from "@milliner/gibbs";
 import { gibbsParallel } from "../../node/index.ts";
+import { isJagsFile } from "../../node/load.ts";
 import { modelRows } from "../../node/table/index.ts";
 import { runChainJob } from "../chains.ts";
+import { codaFiles } from "../coda.ts";
 import { dataName, digest, openData } from "../data-file.ts";
 import { Failure } from "../failure.ts";
 import { fitOutcome, marksOf } from "../fit-outcome.ts";
@@ -30,15 +33,25 @@ function run(modelPath: string, path: string | undefined, flags: GibbsFlags): Pr
     const value = file?.kind === "json" ? file.value : undefined;
     const marks = marksOf(model, table ? modelRows(table) : value);
     const title = `Posterior of ${model.name}${path === undefined ? "" : ` given ${dataName(path)}`}`;
+    const record = flags.record?.flatMap((names) => names.split(/,(?![^[]*\])/)).map((name) => name.trim());
+    const own = { method: flags.method, record, inits: await initsOf(flags) };
     await runChainJob({
       ...{ command: "gibbs", model, flags, params: {} },
       data:
         path === undefined
           ? undefined
           : { path, digest: digest(JSON.stringify(table?.rows ?? value)), notes: table?.notes ?? [] },
-      settle: (options) => prepareGibbs({ ...options, method: flags.method }).settings,
-      start: (options) => gibbsParallel(model.path, table ?? value, { ...options, method: flags.method }),
-      describe: (fit) => fitOutcome(title, fit, flags.show ?? [], marks),
+      settle: (options) => prepareGibbs({ ...options, ...own }).settings,
+      start: (options) => gibbsParallel(model.path, table ?? value, { ...options, ...own }),
+      describe: (fit) => {
+        const outcome = fitOutcome(title, fit, flags.show ?? [], marks);
+        return isJagsFile(model.path) ? { ...outcome, tables: [...outcome.tables, ...codaFiles(fit)] } : outcome;
+      },
     });
   });
+}
+
+async function initsOf({ inits: paths, quiet }: GibbsFlags): Promise<Inits[] | undefined> {
+  const files = await Promise.all((paths ?? []).map((path) => openData(path, { quiet })));
+  return paths && (files.flatMap((file) => (file.kind === "json" ? file.value : file.table.rows)) as Inits[]);
 }

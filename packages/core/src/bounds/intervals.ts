@@ -71,6 +71,7 @@ const RULES: Record<Combinator, (...args: Interval[]) => Interval> = {
     min: branch(a, b, then.min, otherwise.min, min(then.min, otherwise.min)),
     max: branch(a, b, then.max, otherwise.max, max(then.max, otherwise.max)),
   }),
+  opaque: () => ({ min: constant(-Infinity), max: constant(Infinity) }),
   wall: (z) => ({ min: wall(z.max), max: wall(z.min) }),
 };
 

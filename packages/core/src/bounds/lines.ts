@@ -83,6 +83,7 @@ const RULES: Record<Combinator, (...args: Enclosure[]) => Lines | undefined> = {
     above: pair((i) => branch(a, b, p.above[i], q.above[i], max(p.above[i], q.above[i]))),
   }),
   wall: () => undefined,
+  opaque: () => undefined,
 };
 
 /** A tangent on one side and a chord on the other. */

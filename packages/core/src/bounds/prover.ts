@@ -149,6 +149,8 @@ export class Prover {
         const hard = rules.larger(a, b);
         return rules.between(soft, hard, rules.add(hard, exactly(Math.LN2)));
       }
+      case "opaque":
+        return rules.complete({ low: node.low, high: node.high });
       case "wall":
         return a.low >= 0 ? exactly(0) : a.high < 0 ? exactly(Infinity) : rules.complete({ low: 0 });
     }

@@ -6,7 +6,7 @@ import type { OperationName } from "../expression/operations.ts";
 type Builder = (a: Expr, b: Expr, c: Expr, d: Expr, setting: number) => Expr;
 
 /** Typed over every operation, so that a new one cannot go untested. */
-const BUILDERS: Record<OperationName, Builder> = {
+const BUILDERS: Record<Exclude<OperationName, "opaque">, Builder> = {
   add: f.add,
   sub: f.sub,
   mul: f.mul,
@@ -71,7 +71,7 @@ export function formulaOf(leaves: Expr[], operations: readonly OperationName[] =
     };
     for (const { name, picks, setting } of steps) {
       const [a, b, c, d] = picks.map(operand);
-      made.push(BUILDERS[name](a, b, c, d, setting));
+      made.push(BUILDERS[name as keyof typeof BUILDERS](a, b, c, d, setting));
     }
     return made[made.length - 1];
   });

@@ -35,6 +35,7 @@ const SAVINGS: Record<OperationName, number> = {
   logMills: IMPORTED,
   stirlingRest: IMPORTED,
   atan: IMPORTED,
+  opaque: IMPORTED,
   asinh: IMPORTED,
   hyperbola: IMPORTED,
   log1pRest: IMPORTED,

@@ -1,4 +1,5 @@
 import type { Expr } from "../expression/expr.ts";
+import { hasOpaque } from "../expression/walk.ts";
 import type { BatchProgram, RunBatch } from "./batch-program.ts";
 import type { Place } from "./wasm/flow.ts";
 import { compileVectors } from "./wasm/module.ts";
@@ -28,6 +29,7 @@ export function vectorizeBatch({
     [OUTPUTS, outputs],
     [SUMS, sums],
   ];
+  if (hasOpaque([...outputs, ...sums])) return undefined;
   if (needs.some(([region, nodes]) => nodes.length > region.length)) return undefined;
   const places = [placesOf(SCALARS, scalars, 0), placesOf(COLUMNS, columns, 8), placesOf(UNIFORMS, uniforms, 8)];
   const symbols = new Map(places.flat());

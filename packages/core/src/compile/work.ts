@@ -25,6 +25,7 @@ const WORK: Partial<Record<Expr["op"], number>> = {
   digamma: SPECIAL,
   trigamma: SPECIAL,
   atan: COMPOSITE,
+  opaque: 5 * SPECIAL,
   asinh: COMPOSITE,
   hyperbola: COMPOSITE,
   log1pRest: COMPOSITE,

@@ -96,6 +96,31 @@ export class Expr {
     return neg(this);
   }
 
+  /** `exp(this)` */
+  exp(): Expr {
+    return exp(this);
+  }
+
+  /** `log(this)` */
+  log(): Expr {
+    return log(this);
+  }
+
+  /** `sqrt(this)` */
+  sqrt(): Expr {
+    return pow(this, 0.5);
+  }
+
+  /** `this * this` */
+  square(): Expr {
+    return square(this);
+  }
+
+  /** `abs(this)` */
+  abs(): Expr {
+    return abs(this);
+  }
+
   /** The formula as text. */
   toString(): string {
     return print(this);
@@ -294,4 +319,11 @@ export function softplus(a: Operand): Expr {
 /** The log of {@link normalCdf}, accurate far into both tails. */
 export function logNormalCdf(a: Operand): Expr {
   return apply("logNormalCdf", toExpr(a));
+}
+
+/** The absolute value. */
+export function abs(a: Operand): Expr {
+  const z = toExpr(a);
+  if (z.low >= 0) return z;
+  return z.high <= 0 ? neg(z) : apply("abs", z);
 }

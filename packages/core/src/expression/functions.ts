@@ -1,11 +1,12 @@
 import { MillinerError, show } from "../errors.ts";
 import { checkFinite } from "../options.ts";
 import {
+  abs,
   add,
   apply,
   constant,
   div,
-  type Expr,
+  Expr,
   exp,
   isConstant,
   log,
@@ -22,19 +23,14 @@ import {
   toExpr,
   withoutCancellation,
 } from "./expr.ts";
+import type { OpaqueName } from "./opaque.ts";
+import { OPAQUE_NAMES } from "./opaque.ts";
 
-export { add, div, exp, log, logNormalCdf, mul, neg, pow, softplus, square, sub };
+export { abs, add, div, exp, log, logNormalCdf, mul, neg, pow, softplus, square, sub };
 
 /** The square root. */
 export function sqrt(a: Operand): Expr {
   return pow(a, 0.5);
-}
-
-/** The absolute value. */
-export function abs(a: Operand): Expr {
-  const z = toExpr(a);
-  if (z.low >= 0) return z;
-  return z.high <= 0 ? neg(z) : apply("abs", z);
 }
 
 /** `log(1 + a)`, accurate for small `a`. */
@@ -57,6 +53,16 @@ export function log10(a: Operand): Expr {
 /** The logistic function, `1 / (1 + exp(-a))`. */
 export function sigmoid(a: Operand): Expr {
   return apply("sigmoid", toExpr(a));
+}
+
+/** The log of the odds, `log(p / (1 - p))`. */
+export function logit(p: Operand): Expr {
+  return log(p).sub(log1p(neg(p)));
+}
+
+/** `exp(a) - 1`, accurate for small `a`. */
+export function expm1(a: Operand): Expr {
+  return tanh(div(a, 2)).mul(exp(a).add(1));
 }
 
 /** The hyperbolic tangent. */
@@ -125,6 +131,16 @@ export function sum(items: ArrayLike<Operand>): Expr {
   return list.length === 0 ? constant(0) : pairwise(list, add);
 }
 
+/** The sum of the products of two arrays of one length. */
+export function dot(as: ArrayLike<Operand>, bs: ArrayLike<Operand>): Expr {
+  const [left, right] = [listOf("dot", as, 0), listOf("dot", bs, 0)];
+  if (left.length === right.length) return sum(left.map((a, i) => a.mul(right[i])));
+  throw new MillinerError(
+    "INVALID_ARGUMENT",
+    `dot takes two arrays of one length, not of ${left.length} and ${right.length}.`,
+  );
+}
+
 /** `log(exp(a) + exp(b) + ...)`, without overflow. */
 export function logSumExp(items: ArrayLike<Operand>): Expr {
   return pairwise(listOf("logSumExp", items, 1), logAddExp);
@@ -150,8 +166,22 @@ export function where(condition: Operand, then: Operand, otherwise: Operand): Ex
 }
 
 /** The entry of an array at an index that may be unknown. Indices count from 0. */
-export function at(items: ArrayLike<Operand>, index: Operand): Expr {
-  const list = listOf("at", items, 1);
+export function at(items: ArrayLike<Operand>, index: Operand): Expr;
+/** A row of a matrix, as an array of formulas. */
+export function at(rows: readonly ArrayLike<Operand>[], index: Operand): Expr[];
+export function at(items: ArrayLike<Operand> | readonly ArrayLike<Operand>[], index: Operand): Expr | Expr[] {
+  if (Array.isArray(items) && typeof items[0] === "object" && !(items[0] instanceof Expr) && items[0] !== null) {
+    const rows = items.map((row) => listOf("at", row, 1));
+    if (rows.some(({ length }) => length !== rows[0].length))
+      throw new MillinerError("INVALID_ARGUMENT", "at: the rows of a matrix must have one length.");
+    return rows[0].map((_, j) =>
+      at(
+        rows.map((row) => row[j]),
+        index,
+      ),
+    );
+  }
+  const list = listOf("at", items as ArrayLike<Operand>, 1);
   const i = toExpr(index);
   if (i.op === "constant" && !list[i.value]) {
     throw new MillinerError(
@@ -194,12 +224,14 @@ export function select(a: Operand, b: Operand, then: Operand, otherwise: Operand
   return left.low >= right.high || same(left, right) ? no : apply("select", left, right, yes, no);
 }
 
+/** The smaller of two. */
 export function min(a: Operand, b: Operand): Expr {
   const [left, right] = [toExpr(a), toExpr(b)];
   if (left.high <= right.low || same(left, right)) return left;
   return right.high <= left.low ? right : apply("min", left, right);
 }
 
+/** The larger of two. */
 export function max(a: Operand, b: Operand): Expr {
   const [left, right] = [toExpr(a), toExpr(b)];
   if (left.low >= right.high || same(left, right)) return left;
@@ -228,3 +260,6 @@ export const logMills = (z: Expr): Expr => apply("logMills", z);
 export const log1pRest = (z: Expr): Expr => apply("log1pRest", z);
 export const deviance = (z: Expr): Expr => apply("deviance", z);
 export const negLogBeta = (z: Expr, k: Operand): Expr => apply("negLogBeta", z, toExpr(k));
+
+export const opaque = (name: OpaqueName, a: Operand, b: Operand = 0, c: Operand = 0): Expr =>
+  apply("opaque", ...[a, b, c, OPAQUE_NAMES.indexOf(name)].map(toExpr));

@@ -36,6 +36,7 @@ const IDENTITIES: Record<OperationName, Identities> = {
   select: { partials: (_, a, b) => [0, 0, f.select(a, b, 1, 0), f.select(a, b, 0, 1)] },
   logAddExp: { partials: (_, a, b) => [f.sigmoid(a.sub(b)), f.sigmoid(b.sub(a))] },
   wall: { partials: () => [] },
+  opaque: { partials: () => [f.UNDEFINED(), f.UNDEFINED(), f.UNDEFINED()] },
   power: { partials: (_, z, k) => [k.mul(f.pow(z, k.value - 1))] },
   abs: { partials: (_, z) => [f.select(z, 0, -1, f.select(0, z, 1, 0))] },
   exp: { partials: (self) => [self] },

@@ -1,4 +1,6 @@
 // What each operation does with numbers. What it does with formulas is in identities.ts.
+
+import { opaqueValue } from "./opaque.ts";
 import * as special from "./special.ts";
 
 /**
@@ -71,6 +73,7 @@ export type OperationName =
   | "select"
   | "logAddExp"
   | "wall"
+  | "opaque"
   | "power"
   | "abs"
   | "exp"
@@ -97,7 +100,18 @@ export type OperationName =
   | "negLogBeta";
 
 /** The operations that have no `facts`. Each analysis has a rule of its own for these. */
-export type Combinator = "add" | "sub" | "mul" | "div" | "neg" | "min" | "max" | "select" | "logAddExp" | "wall";
+export type Combinator =
+  | "add"
+  | "sub"
+  | "mul"
+  | "div"
+  | "neg"
+  | "min"
+  | "max"
+  | "select"
+  | "logAddExp"
+  | "wall"
+  | "opaque";
 
 export const OPERATIONS: Record<Combinator, Operation> &
   Record<Exclude<OperationName, Combinator>, Operation & Pick<Required<Operation>, "facts">> = {
@@ -116,6 +130,8 @@ export const OPERATIONS: Record<Combinator, Operation> &
   logAddExp: { value: special.logAddExp },
   // The potential of a support: 0 where z >= 0, and infinite elsewhere.
   wall: { value: (z) => (z >= 0 ? 0 : z < 0 ? Infinity : Number.NaN) },
+  opaque: { value: opaqueValue },
+
   power: { value: (z, k) => z ** k, code: powerCode, facts: powerFacts },
   abs: {
     value: (z) => Math.abs(z),

@@ -1,4 +1,5 @@
 import { show } from "../errors.ts";
+import { OPAQUE_NAMES } from "./opaque.ts";
 import type { Node } from "./operations.ts";
 
 const INFIX: Partial<Record<Node["op"], [sign: string, precedence: number]>> = {
@@ -22,6 +23,8 @@ export function print(root: Node): string {
     const [a, b, c, d] = node.args;
     if (node.op === "neg") return enclose(`-${text(a, NEGATION)}`, NEGATION);
     if (node.op === "select") return `where(${text(a, 0)} < ${text(b, 0)}, ${text(c, 0)}, ${text(d, 0)})`;
+    if (node.op === "opaque")
+      return `${OPAQUE_NAMES[d.value] ?? "f"}(${text(a, 0)}${b.op === "constant" ? "" : `, ${text(b, 0)}`})`;
     const infix = INFIX[node.op];
     if (!infix) return `${node.op}(${node.args.map((arg) => text(arg, 0)).join(", ")})`;
     const [sign, precedence] = infix;

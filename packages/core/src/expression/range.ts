@@ -1,3 +1,4 @@
+import { OPAQUE_NAMES } from "./opaque.ts";
 import type { Node } from "./operations.ts";
 import { type Combinator, type Facts, OPERATIONS, type OperationName } from "./operations.ts";
 
@@ -51,6 +52,14 @@ const RULES: Record<Combinator, (...args: Node[]) => Range> = {
   },
   select: (_a, _b, then, otherwise) => [Math.min(then.low, otherwise.low), Math.max(then.high, otherwise.high)],
   wall: () => [0, Infinity],
+  opaque: (a, _b, _c, k) => {
+    const name = OPAQUE_NAMES[k.value] ?? "";
+    return name === "floor"
+      ? [Math.floor(a.low), Math.floor(a.high)]
+      : /Below|Above/.test(name)
+        ? [0, 1]
+        : [-Infinity, Infinity];
+  },
 };
 
 /** The range of an operation, from what is known of its arguments before any number is supplied. */

@@ -84,3 +84,7 @@ export function evaluator(valueOfSymbol: (leaf: Expr) => number): (root: Expr) =
     return operationOf(node).value(a, b, c, d);
   });
 }
+
+/** Whether some formulas hold a function that is known only by its values, of arguments for which `varies` holds. */
+export const hasOpaque = (roots: readonly Expr[], varies?: Dependence): boolean =>
+  nodesOf(roots).some((node) => node.op === "opaque" && (varies?.(node) ?? true));

@@ -40,13 +40,20 @@ export class Ud {
       const column = at + this.starts[j];
       const total = a[column + j] + left * p * p;
       if (total < TINY) continue;
+      if (a[column + j] === 0) {
+        const reciprocal = 1 / p;
+        for (let i = 0; i < j; i++) a[column + i] = v[from + i] * reciprocal;
+        a[column + j] = total;
+        return;
+      }
       const kept = a[column + j] / total;
       const taken = (left * p) / total;
       a[column + j] = total;
       left *= kept;
       if (total > this.diffuse) {
         for (let i = 0; i < j; i++) {
-          const [u, x] = [a[column + i], v[from + i]];
+          const u = a[column + i];
+          const x = v[from + i];
           a[column + i] = flushed(kept * u + taken * x, kept * u);
           v[from + i] = flushed(x - p * u, x);
         }
@@ -92,10 +99,11 @@ export class Ud {
       const before = variance;
       variance += f * g;
       a[column + j] *= before / variance;
-      const isDiffuse = a[column + j] > this.diffuse;
+      const least = a[column + j] > this.diffuse ? CANCELLED : 0;
       for (let i = 0; i < j; i++) {
         const u = a[column + i];
-        a[column + i] = isDiffuse ? flushed(u + slope * gain[i], u) : u + slope * gain[i];
+        const next = u + slope * gain[i];
+        a[column + i] = least > 0 && Math.abs(next) < least * Math.abs(u) ? 0 : next;
         gain[i] += g * u;
       }
     }
@@ -106,7 +114,11 @@ export class Ud {
   varianceOf(a: Float64Array, at: number, i: number): number {
     const { starts } = this;
     let variance = a[at + starts[i] + i];
-    for (let j = i + 1; j < this.size; j++) variance += a[at + starts[j] + i] ** 2 * a[at + starts[j] + j];
+    for (let j = i + 1; j < this.size; j++) {
+      const column = at + starts[j];
+      const entry = a[column + i];
+      variance += entry * entry * a[column + j];
+    }
     return variance;
   }
 

@@ -1,13 +1,13 @@
 import { MillinerError } from "../errors.ts";
 import type { Expr, Operand } from "../expression/expr.ts";
-import { sqrt, sum } from "../expression/functions.ts";
+import { sqrt, square, sum } from "../expression/functions.ts";
 import { checkKeys } from "../options.ts";
-import { allowingDegenerate, mayBeDegenerate } from "../targets/arguments.ts";
+import { allowingDegenerate, asSquareMatrix, asVector, mayBeDegenerate } from "../targets/arguments.ts";
 import { normal } from "../targets/continuous.ts";
 import { pending } from "../targets/requirements.ts";
 import type { Requirement } from "../targets/target.ts";
-import { definiteMargin, factorsOf, inverseOf } from "./factors.ts";
-import { asSquareMatrix, asVector, type Matrix, Multivariate, type Unfolding } from "./multivariate.ts";
+import { definiteMargin, factorsOf, inverse, invertedIn, productOf } from "./factors.ts";
+import { type Matrix, Multivariate, type Unfolding } from "./multivariate.ts";
 
 /** The spread of a {@link multivariateNormal}. Matrices are arrays of rows. */
 export type MultivariateNormalSpread =
@@ -17,10 +17,14 @@ export type MultivariateNormalSpread =
 
 const subjectOf = (name: string): string => `The ${name} of multivariateNormal`;
 
-function covarianceOf(
-  spread: MultivariateNormalSpread,
-  size: number,
-): { covariance: Expr[][]; requirements: Requirement[] } {
+/** A covariance or a precision. */
+interface SpreadMatrix {
+  readonly matrix: Expr[][];
+  readonly isPrecision: boolean;
+  readonly requirements: Requirement[];
+}
+
+function readSpread(spread: MultivariateNormalSpread, size: number): SpreadMatrix {
   checkKeys("the spread of multivariateNormal", spread, ["covariance", "precision", "sd", "correlation"]);
   const given = Object.keys(spread).sort().join();
   if (!["covariance", "precision", "correlation,sd"].includes(given)) {
@@ -31,22 +35,42 @@ function covarianceOf(
   }
   const [name] = given.split(",");
   const subject = subjectOf(name);
-  const matrix = asSquareMatrix(Reflect.get(spread, name), subject, size);
+  const written = asSquareMatrix(Reflect.get(spread, name), subject, size);
+  const inverted = name === "correlation" ? undefined : invertedIn(written);
+  const [matrix, isPrecision] = [inverted ?? written, (name === "precision") === (inverted === undefined)];
   const factors = factorsOf(matrix);
-  if (name === "precision")
-    return {
-      covariance: inverseOf(factors),
-      requirements: [{ subject, value: definiteMargin(factors), rule: "definite" }],
-    };
-  const requirements: Requirement[] = [{ subject, value: factors.margin, rule: "semidefinite" }];
-  if (!("sd" in spread)) return { covariance: matrix, requirements };
+  const requirements: Requirement[] = [
+    isPrecision || !mayBeDegenerate()
+      ? { subject, value: definiteMargin(factors), rule: "definite" }
+      : { subject, value: factors.margin, rule: "semidefinite" },
+  ];
+  if (!("sd" in spread)) return { matrix, isPrecision, requirements };
   const sds = asVector(spread.sd, subjectOf("sd"), size);
   for (const [i, sd] of sds.entries()) {
-    requirements.push({ subject: subjectOf(`sd at index ${i}`), value: sd, rule: "nonnegative" });
+    requirements.push({
+      subject: subjectOf(`sd at index ${i}`),
+      value: sd,
+      rule: mayBeDegenerate() ? "nonnegative" : "positive",
+    });
     requirements.push({ subject: subjectOf(`correlation at [${i}, ${i}]`), value: matrix[i][i], rule: "one" });
   }
+  if (factors.isDefinite) {
+    const lower = factors.lower.map((row, i) => row.map((entry, j) => entry.mul(sds[i]).div(sds[j])));
+    return {
+      matrix: productOf(
+        lower,
+        factors.pivots.map((pivot, i) => pivot.mul(square(sds[i]))),
+      ),
+      isPrecision,
+      requirements,
+    };
+  }
   const entryAt = (i: number, j: number): Expr => matrix[i][j].mul(sds[i].mul(sds[j]));
-  return { covariance: sds.map((_, i) => sds.map((_sd, j) => entryAt(Math.max(i, j), Math.min(i, j)))), requirements };
+  return {
+    matrix: sds.map((_, i) => sds.map((_sd, j) => entryAt(Math.max(i, j), Math.min(i, j)))),
+    isPrecision,
+    requirements,
+  };
 }
 
 /**
@@ -59,24 +83,32 @@ function covarianceOf(
  */
 export function multivariateNormal(means: ArrayLike<Operand>, spread: MultivariateNormalSpread): Multivariate {
   const centre = asVector(means, subjectOf("means"));
-  const { covariance, requirements } = covarianceOf(spread, centre.length);
+  const { matrix, isPrecision, requirements } = readSpread(spread, centre.length);
   if (!mayBeDegenerate()) pending(requirements);
   const unfold = (into: Unfolding): void => {
     const wanted = [...centre.keys()].filter((i) => into.has(i));
     if (wanted.length === 0) return;
-    const { lower, pivots } = factorsOf(wanted.map((i) => wanted.map((j) => covariance[i][j])));
-    const innovations: Expr[] = [];
     for (const requirement of requirements) into.require(requirement);
-    for (const [k, i] of wanted.entries()) {
-      const mean = centre[i].add(sum(lower[k].map((slope, j) => slope.mul(innovations[j]))));
-      innovations.push(
-        into
-          .take(
-            i,
-            allowingDegenerate(() => normal(mean, sqrt(pivots[k]))),
-          )
-          .sub(mean),
+    const take = (i: number, mean: Expr, sd: Expr): Expr =>
+      into.take(
+        i,
+        allowingDegenerate(() => normal(mean, sd)),
       );
+    const misses: Expr[] = [];
+    if (isPrecision && wanted.length === centre.length) {
+      // From the last entry back, the factors of a precision are the regressions themselves. A Wishart's are then conjugate.
+      const { lower, pivots } = factorsOf(matrix);
+      for (const k of wanted.toReversed()) {
+        const pull = sum(wanted.slice(k + 1).map((i) => lower[i][k].mul(misses[i])));
+        misses[k] = take(k, centre[k].sub(pull), pivots[k].pow(-0.5)).sub(centre[k]);
+      }
+      return;
+    }
+    const covariance = isPrecision ? inverse(matrix) : matrix;
+    const { lower, pivots } = factorsOf(wanted.map((i) => wanted.map((j) => covariance[i][j])));
+    for (const [k, i] of wanted.entries()) {
+      const mean = centre[i].add(sum(lower[k].map((slope, j) => slope.mul(misses[j]))));
+      misses.push(take(i, mean, sqrt(pivots[k])).sub(mean));
     }
   };
   return new Multivariate({ name: "multivariateNormal", shape: [centre.length], unfold });

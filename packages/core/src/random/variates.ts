@@ -35,3 +35,14 @@ export function logGammaVariate(random: Random, shape: number): number {
   // Gamma(shape) is Gamma(shape + 1) times U^(1 / shape).
   return Math.log(gammaVariate(random, shape + 1)) - standardExponential(random) / shape;
 }
+
+/** An angle about 0, by rejection. Its potential `2k sin²(x / 2)` lies above `2k x² / π²`, so over half are accepted. */
+export function vonMisesVariate(random: Random, k: number): number {
+  const sd = Math.PI / (2 * Math.sqrt(k));
+  for (let trial = 0; trial < MOST_TRIALS; trial++) {
+    const x = k < 0.5 ? Math.PI * (2 * random.uniform() - 1) : sd * standardNormal(random);
+    const excess = 2 * k * Math.sin(x / 2) ** 2 - (k < 0.5 ? 0 : (x / sd) ** 2 / 2);
+    if (Math.abs(x) <= Math.PI && random.uniform() < Math.exp(-excess)) return x;
+  }
+  throw exhausted("vonMises");
+}

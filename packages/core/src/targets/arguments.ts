@@ -114,3 +114,22 @@ export class Arguments {
     return [low, high];
   }
 }
+
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+
+/** `subject` names it in the refusal: "The means of multivariateNormal". */
+export function asVector(given: unknown, subject: string, size?: number): Expr[] {
+  if (isList(given) && given.length === (size ?? (given.length || 1)))
+    return Array.from(given, (entry, i) => asOperand(entry, `${subject}, at index ${i},`));
+  const wanted = size === undefined ? "at least one entry" : `${size} entries`;
+  const found = isList(given) ? `one of ${given.length}` : showValue(given);
+  throw new MillinerError("INVALID_ARGUMENT", `${subject} must be an array of ${wanted}, not ${found}.`);
+}
+
+export function asSquareMatrix(given: unknown, subject: string, size?: number): Expr[][] {
+  if (Array.isArray(given) && given.length === (size ?? (given.length || 1)))
+    return Array.from(given, (row, i) => asVector(row, `${subject}, in row ${i},`, given.length));
+  const found = isList(given) ? `one of ${given.length}` : showValue(given);
+  throw new MillinerError("INVALID_ARGUMENT", `${subject} must be an array of ${size ?? "its"} rows, not ${found}.`);
+}

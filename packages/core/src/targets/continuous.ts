@@ -1,7 +1,25 @@
 import { constant, type Expr, isConstant, type Operand, toExpr } from "../expression/expr.ts";
-import { abs, log, log1p, logGamma, logGammaRatio, softplus, square, sub } from "../expression/functions.ts";
+import {
+  abs,
+  cos,
+  log,
+  log1p,
+  logGamma,
+  logGammaRatio,
+  max,
+  opaque,
+  softplus,
+  square,
+  sub,
+} from "../expression/functions.ts";
 import { LOG_ROOT_TWO_PI } from "../expression/special.ts";
-import { gammaVariate, logGammaVariate, standardExponential, standardNormal } from "../random/variates.ts";
+import {
+  gammaVariate,
+  logGammaVariate,
+  standardExponential,
+  standardNormal,
+  vonMisesVariate,
+} from "../random/variates.ts";
 import { Arguments, isOperand, mayBeDegenerate } from "./arguments.ts";
 import { distribution, hugeCountTerms, hugeTrialTerms, isHuge } from "./family.ts";
 import { Target } from "./target.ts";
@@ -208,4 +226,32 @@ export function flatOn(low: Expr, high: Expr, args: Arguments): Target {
     describe: () => ({ terms: [constant(0)], requirements: args.requirements }),
     law: { args: [] },
   });
+}
+
+/** The Pareto distribution, whose survival function is `(minimum / x)^shape`. */
+export function pareto(shape: Operand, minimum: Operand): Target {
+  const args = new Arguments("pareto");
+  const k = args.take("shape", shape, "positive");
+  const least = args.take("minimum", minimum, "positive");
+  return distribution(args, {
+    support: [max(least, 0), Infinity],
+    terms: (x) => [k.add(1).mul(log(x)), k.mul(log(least)).neg(), log(k).neg()],
+    draw: (random, values, at) => values[at + 1] * random.uniform() ** (-1 / values[at]),
+  });
+}
+
+/** The distribution of an angle, from -π to π. An observed angle may lie outside that range. */
+export function vonMises(mean: Operand, concentration: Operand): Target {
+  const args = new Arguments("vonMises");
+  const m = args.take("mean", mean, "finite");
+  const k = args.take("concentration", concentration, "nonnegative");
+  const { definition } = distribution(args, {
+    support: [-Math.PI, Math.PI],
+    terms: (x) => [k.mul(cos(x.sub(m))).neg(), opaque("logBesselI0", k), 2 * LOG_ROOT_TWO_PI],
+    draw: (random, values, at) => {
+      const angle = values[at] + vonMisesVariate(random, values[at + 1]);
+      return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
+    },
+  });
+  return new Target({ ...definition, isPeriodic: true });
 }

@@ -1,19 +1,19 @@
 import type { Expr, Operand } from "../expression/expr.ts";
 import * as f from "../expression/functions.ts";
 import { binomialVariate, categoricalVariate, logGammaVariate, poissonVariate } from "../random/variates.ts";
-import { Arguments } from "./arguments.ts";
+import { Arguments, asVector } from "./arguments.ts";
 import { distribution, hugeCountTerms, hugeTrialTerms, isHuge } from "./family.ts";
 import type { Target } from "./target.ts";
 
 /** `-count * logarithm`, where 0 log 0 is 0. The guard tests only the count, so the term is smooth in the rest. */
-function surprise(count: Expr, logarithm: Expr): Expr {
+export function surprise(count: Expr, logarithm: Expr): Expr {
   const product = count.mul(logarithm).neg();
   // A log that folded away, as in log(exp(η)), is finite.
   const mayBeInfinite = logarithm.low === -Infinity && ["constant", "log", "log1p"].includes(logarithm.op);
   return mayBeInfinite ? f.select(0, count, product, 0) : product;
 }
 
-const logFactorial = (y: Expr): Expr => f.logGamma(y.add(1));
+export const logFactorial = (y: Expr): Expr => f.logGamma(y.add(1));
 
 /** The terms of a Poisson count whose mean is a huge number. */
 const hugeMeanTerms = (y: Expr, mean: Expr): Expr[] => [mean.mul(f.deviance(y.sub(mean).div(mean))), f.stirlingRest(y)];
@@ -115,5 +115,61 @@ export function categorical(probabilities: ArrayLike<Operand>): Target {
     // An impossible observation is the caller's to report, so `at` must not refuse it first.
     terms: (y) => [y.op === "constant" ? (surprises[y.value] ?? Infinity) : f.at(surprises, y)],
     draw: (random, values, at) => categoricalVariate(random, values, at, surprises.length),
+  });
+}
+
+/** The number of successes in `n` trials that share one probability, which is `beta(a, b)`. */
+export function betaBinomial(n: Operand, a: Operand, b: Operand): Target {
+  const args = new Arguments("betaBinomial");
+  const trials = args.take("number of trials n", n, "count");
+  const [p, q] = [args.take("shape a", a, "positive"), args.take("shape b", b, "positive")];
+  return distribution(args, {
+    support: [0, trials],
+    discrete: true,
+    terms: (y) => {
+      const rest = trials.sub(y);
+      const ways = [logFactorial(y), f.logGammaRatio(rest.add(1), y).neg()];
+      return [...ways, f.logGammaRatio(p, y).neg(), f.logGammaRatio(q, rest).neg(), f.logGammaRatio(p.add(q), trials)];
+    },
+    draw: (random, values, at) => {
+      const logOdds = logGammaVariate(random, values[at + 1]) - logGammaVariate(random, values[at + 2]);
+      return binomialVariate(random, values[at], 1 / (1 + Math.exp(-logOdds)));
+    },
+  });
+}
+
+/** A grade from 0 to `cutpoints.length`. It is at most `k` with probability `sigmoid(cutpoints[k] - predictor)`. */
+export function orderedLogistic(predictor: Operand, cutpoints: ArrayLike<Operand>): Target {
+  const args = new Arguments("orderedLogistic");
+  const eta = args.take("predictor", predictor, "finite");
+  const cuts = asVector(cutpoints, "The cutpoints of orderedLogistic").map((cut, k) =>
+    args.take(`cutpoint at index ${k}`, cut, "finite"),
+  );
+  const gaps = cuts.slice(1).map((cut, k) => cut.sub(cuts[k]));
+  for (const [k, gap] of gaps.entries())
+    args.require(`The rise from cutpoint ${k} of orderedLogistic to the next`, gap, "nonnegative");
+  // F(b) - F(a) = F(b) F(-a) (1 - exp(a - b)).
+  const termsOf = (k: number): Expr[] => [
+    ...(k < cuts.length ? [f.softplus(eta.sub(cuts[k]))] : []),
+    ...(k > 0 ? [f.softplus(cuts[k - 1].sub(eta))] : []),
+    ...(gaps[k - 1] ? [f.log(f.expm1(gaps[k - 1].neg()).neg()).neg()] : []),
+  ];
+  return distribution(args, {
+    support: [0, cuts.length],
+    discrete: true,
+    terms: (y) =>
+      y.op === "constant"
+        ? termsOf(Math.min(Math.max(Math.round(y.value), 0), cuts.length))
+        : [
+            f.at(
+              [...cuts.keys(), cuts.length].map((k) => f.sum(termsOf(k))),
+              y,
+            ),
+          ],
+    draw: (random, values, at) => {
+      const u = random.uniform();
+      const latent = values[at] + Math.log(u / (1 - u));
+      return cuts.filter((_, k) => values[at + 1 + k] < latent).length;
+    },
   });
 }

@@ -12,6 +12,8 @@ export type Potential = (residual: Operand) => Expr;
 export interface DomainOptions {
   /** The interval outside which the density is 0. Its ends may be infinite, or formulas. The default is the real line. */
   domain?: readonly [low: Operand, high: Operand];
+  /** The variable takes the whole numbers of its domain. */
+  discrete?: boolean;
 }
 
 function checkFunction(subject: string, value: unknown, example: string): void {
@@ -67,7 +69,10 @@ function fromTerms(
   toPotential: (part: Expr) => Expr,
 ): Target {
   checkFunction(`The first argument of ${name}`, build, "(x) => square(x)");
-  checkKeys(`the options of ${name}`, options, ["domain"]);
+  checkKeys(`the options of ${name}`, options, ["domain", "discrete"]);
+  const { discrete = false } = options;
+  if (typeof discrete !== "boolean")
+    throw new MillinerError("INVALID_ARGUMENT", `discrete must be true or false, not ${showValue(discrete)}.`);
   const args = new Arguments(name);
   const [low, high] = args.takeDomain(options.domain);
   const source = `The function given to ${name}`;
@@ -79,7 +84,7 @@ function fromTerms(
       : [returned(source, result)];
     return { terms: parts.map(toPotential), requirements: args.requirements.concat(requirementsIn(parts)) };
   };
-  return new Target({ name, low, high, discrete: false, normalised: false, describe });
+  return new Target({ name, low, high, discrete, normalised: false, describe });
 }
 
 /**

@@ -1,5 +1,6 @@
 import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
+import { constant } from "../expression/expr.ts";
 import type { Random } from "../random/random.ts";
 
 /** A condition on an argument of a distribution or potential. It is checked as soon as the argument has a value. */
@@ -47,6 +48,8 @@ export interface Definition {
   readonly describe: (x: Expr) => Description;
   readonly law?: Law;
   readonly plain?: PlainDensity;
+  /** An angle, which may be observed outside its support. */
+  readonly isPeriodic?: boolean;
   /** Those of a mixture. Their weights are the first arguments of its law. */
   readonly components?: readonly Definition[];
 }
@@ -73,3 +76,7 @@ export function drawOrOverflow(draw: NonNullable<Law["draw"]>, random: Random, a
     throw error;
   }
 }
+
+/** The definition by which a value is observed. */
+export const asObserved = (definition: Definition): Definition =>
+  definition.isPeriodic ? { ...definition, low: constant(-Infinity), high: constant(Infinity) } : definition;

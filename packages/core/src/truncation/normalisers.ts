@@ -112,6 +112,10 @@ const RULES: Partial<Record<string, Rule>> = {
     if (isConstant(low, 0)) return logComplement(hazard(high));
     return tailDifference(hazard(low).neg(), hazard(high).sub(hazard(low)));
   },
+  pareto: ([shape, least], low, high) => [
+    shape.mul(f.log(least.div(low))),
+    ...(isConstant(high, Infinity) ? [] : logComplement(shape.mul(f.log(high.div(low))))),
+  ],
   uniform: ([from, to], low, high) => [f.log(high.sub(low)), f.log(to.sub(from)).neg()],
   cauchy: ([location, scale], low, high) => {
     if ([location, scale, low, high].some((each) => each.op !== "constant")) return undefined;
@@ -135,6 +139,13 @@ function isHalf({ name, law }: Definition, low: Expr, high: Expr): boolean {
 
 function discreteRule(whole: Definition, low: Expr, high: Expr): Expr[] | undefined {
   const potentialAt = (k: number): Expr => f.sum(whole.describe(constant(k)).terms);
+  const last = whole.high.value;
+  if ((low.op !== "constant" || high.op !== "constant") && last - whole.low.value < MOST_SUMMED) {
+    const values = Array.from({ length: last - whole.low.value + 1 }, (_, i) => whole.low.value + i);
+    return [
+      f.logSumExp(values.map((k) => f.select(k, low, -Infinity, f.select(high, k, -Infinity, potentialAt(k).neg())))),
+    ];
+  }
   if (low.op !== "constant") return undefined;
   if (high.op === "constant" && high.value - low.value < MOST_SUMMED) {
     const length = high.value - low.value + 1;

@@ -1,6 +1,6 @@
 import { MillinerError } from "../errors.ts";
-import { constant, type Expr, isConstant, type Operand, same, symbol } from "../expression/expr.ts";
-import { max, min, sum } from "../expression/functions.ts";
+import { constant, type Expr, isConstant, type Operand, same, symbol, toExpr } from "../expression/expr.ts";
+import { max, min, select, sum } from "../expression/functions.ts";
 import { symbolsOf } from "../expression/walk.ts";
 import { logMassOf } from "../methods/gars/mass.ts";
 import { confinedNormal } from "../random/normal.ts";
@@ -17,9 +17,10 @@ import {
   Target,
 } from "../targets/target.ts";
 import { logProbability, MOST_SUMMED, truncatedNormalTerms } from "./normalisers.ts";
+import { logProbabilityByTails } from "./tails.ts";
 
 /** It remembers what was cut, so that a second truncation can use that family's closed form. */
-class Truncation extends Target {
+export class Truncation extends Target {
   readonly whole: Definition;
   readonly limitRequirements: readonly Requirement[];
 
@@ -81,13 +82,15 @@ function normaliserOf(whole: Definition, low: Expr, high: Expr): () => Expr[] {
   }
   const x = symbol("x");
   const unknown = symbolsOf([low, high, ...whole.describe(x).terms]).find((leaf) => leaf !== x);
+  const byTails = unknown && logProbabilityByTails(whole, low, high);
+  if (byTails) return () => byTails;
   if (unknown) {
     const remedy = whole.discrete
       ? `Give constant limits that keep at most ${MOST_SUMMED} values or that cut only the lowest`
-      : "Truncate a normal, logNormal, exponential, laplace, logistic, weibull or uniform, cut a studentT or cauchy at its own location";
+      : "Truncate a named distribution";
     throw new MillinerError(
       "INVALID_MODEL",
-      `The normaliser of this truncated ${whole.name} depends on ${unknown.label}, and Milliner cannot bound that ` +
+      `The normaliser of this truncated ${whole.name} depends on ${unknown.label}, and Milliner does not know that ` +
         `distribution function. ${remedy}, or make every argument a number.`,
     );
   }
@@ -100,7 +103,7 @@ function normaliserOf(whole: Definition, low: Expr, high: Expr): () => Expr[] {
 
 /**
  * A distribution confined to [low, high], limits included, and normalised again. Either limit may be infinite.
- * Arguments and limits may be unknowns where the normaliser has a closed form. Other such truncations are refused.
+ * Arguments and limits may be unknowns, except for a mixture, a formula or `vonMises`.
  *
  * @example
  * ```ts
@@ -143,4 +146,35 @@ export function truncate(distribution: Target, low: Operand, high: Operand): Tar
     whole,
     limitRequirements,
   );
+}
+
+/** The summands of `log P(low <= X <= high)`, or nothing if the distribution function is not known. */
+export function logProbabilityOf(distribution: Target, from: Operand, to: Operand): Expr[] | undefined {
+  const { definition } = distribution;
+  const { discrete, normalised } = definition;
+  const [a, b] = [toExpr(from), toExpr(to)];
+  const low = max(definition.low, discrete && a.op === "constant" ? Math.ceil(a.value) : a);
+  const high = min(definition.high, discrete && b.op === "constant" ? Math.floor(b.value) : b);
+  if (low.low > high.high || (!discrete && low.low === high.high)) return [constant(-Infinity)];
+  if (!normalised) return undefined;
+  if (same(low, definition.low) && same(high, definition.high)) return [];
+  const whole = distribution instanceof Truncation ? distribution.whole : definition;
+  const of = (start: Expr, end: Expr): Expr[] | undefined =>
+    logProbability(whole, start, end) ?? logProbabilityByTails(whole, start, end);
+  const [part, all] = [of(low, high), whole === definition ? [] : of(definition.low, definition.high)];
+  const isSure = low.high < high.low || isConstant(high, Infinity) || isConstant(low, -Infinity);
+  const terms = part && all && [...part, ...all.map((term) => term.neg())];
+  return terms && !isSure ? [select(discrete ? high.add(0.5) : high, low, -Infinity, sum(terms))] : terms;
+}
+
+/** The same density on a part of its support, and not normalised again: a value that is known to lie there. */
+export function confined(definition: Definition, from: Operand, to: Operand): Definition {
+  const [low, high] = overlap(definition, toExpr(from), toExpr(to), new Arguments("censoring"));
+  return {
+    ...definition,
+    name: `censored ${definition.name}`,
+    low,
+    high,
+    law: definition.law && { args: definition.law.args },
+  };
 }

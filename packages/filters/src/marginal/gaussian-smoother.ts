@@ -26,16 +26,20 @@ export class GaussianSmoother implements Smoothing {
   }
 
   forward(load: LoadPoint, update: UpdatePair): this {
-    const { dynamics, pairs } = this;
-    const state = new Float64Array(dynamics.ud.width);
+    const state = new Float64Array(this.dynamics.ud.width);
     this.logLikelihood = 0;
-    for (let t = 0, at = 0; t < this.steps; t++, at += dynamics.pair.width) {
-      const point = load(t);
-      dynamics.predict(point, state, 0, pairs, at, true);
-      this.logLikelihood += update(point, pairs, at, t);
-      dynamics.half(pairs, at, true, state);
-    }
+    for (let t = 0; t < this.steps; t++) this.logLikelihood += this.advance(t, load(t), state, state, update);
     return this;
+  }
+
+  /** Takes the filter through step `t`, and keeps its pair. It returns the log density of the observation. */
+  advance(t: number, point: Float64Array, from: Float64Array, to: Float64Array, update: UpdatePair): number {
+    const { dynamics, pairs } = this;
+    const at = t * dynamics.pair.width;
+    dynamics.predict(point, from, 0, pairs, at, true);
+    const logDensity = update(point, pairs, at, t);
+    dynamics.half(pairs, at, true, to);
+    return logDensity;
   }
 
   marginals(visit: (t: number, statistics: Float64Array) => void): void {
@@ -48,20 +52,21 @@ export class GaussianSmoother implements Smoothing {
     for (let t = this.steps - 1; t >= 0; t--) {
       const at = t * pair.width;
       dynamics.half(pairs, at, false, earlier);
-      for (let i = 0; i < size; i++) [vector[i], vector[size + i]] = [0, standard[i]];
+      for (let i = 0; i < size; i++) {
+        vector[i] = 0;
+        vector[size + i] = standard[i];
+      }
       pair.place(pairs, at, vector);
-      for (let i = 0; i < size; i++) [earlier[i], state[i]] = [vector[i], vector[size + i]];
+      for (let i = 0; i < size; i++) {
+        earlier[i] = vector[i];
+        state[i] = vector[size + i];
+      }
       for (let j = 0; j < size; j++) {
-        const variance = standard[starts[j] + j];
-        vector.fill(0);
-        for (let k = 0; k <= j && variance > 0; k++) {
-          const entry = k === j ? 1 : standard[starts[j] + k];
-          const column = at + pair.starts[size + k];
-          for (let i = 0, end = entry === 0 ? 0 : size + k; i < end; i++) vector[i] += entry * pairs[column + i];
-          vector[size + k] += entry;
-        }
-        for (let i = 0; i < j; i++) state[starts[j] + i] = vector[size + i];
-        state[starts[j] + j] = variance;
+        const start = starts[j];
+        const variance = standard[start + j];
+        this.combine(at, standard, start, j);
+        for (let i = 0; i < j; i++) state[start + i] = vector[size + i];
+        state[start + j] = variance;
         ud.add(earlier, 0, vector, 0, variance);
       }
       visit(t, state);
@@ -108,6 +113,28 @@ export class GaussianSmoother implements Smoothing {
       const table = tables[k];
       if (table) table[t * stride + first + i] = vector[size + k];
     }
+  }
+
+  /** Writes the second half's columns of a pair, times column `j` of a factor, to the vector. Two at a time halve the stores. */
+  private combine(at: number, factor: Float64Array, start: number, j: number): void {
+    const { pairs, vector } = this;
+    const { starts } = this.dynamics.pair;
+    const size = vector.length >> 1;
+    for (let i = 0, column = at + starts[size + j]; i < size + j; i++) vector[i] = pairs[column + i];
+    let k = 0;
+    for (; k + 1 < j; k += 2) {
+      const a = factor[start + k];
+      const b = factor[start + k + 1];
+      const first = at + starts[size + k];
+      const second = first + size + k + 1;
+      for (let i = 0; i < size + k; i++) vector[i] += a * pairs[first + i] + b * pairs[second + i];
+      vector[size + k] += a + b * pairs[second + size + k];
+      vector[size + k + 1] += b;
+    }
+    if (k === j) return;
+    const a = factor[start + k];
+    for (let i = 0, column = at + starts[size + k]; i < size + k; i++) vector[i] += a * pairs[column + i];
+    vector[size + k] += a;
   }
 
   private varianceAt(t: number, j: number): number {

@@ -51,7 +51,8 @@ export abstract class GaussianMarginal {
     if (scores.length < count)
       scores = Float64Array.from({ length: count }, (_, i) => normalQuantile((0.5 + i * GOLDEN) % 1));
     this.column = roomy(this.column, count);
-    for (const [k, place] of places.entries()) {
+    for (let k = 0; k < places.length; k++) {
+      const place = places[k];
       if (place < 0) continue;
       if (count === 1) {
         summaries.recordNormal(t, place, statistics[k], sdOf(ud.varianceOf(statistics, 0, k)));

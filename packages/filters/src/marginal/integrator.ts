@@ -4,7 +4,7 @@ import type { Move } from "../steps/step.ts";
 import type { Proposal } from "../structure/rare-events.ts";
 import { proposalFor } from "../structure/rare-events.ts";
 import type { Structure } from "../structure/structure.ts";
-import type { Marginal } from "./marginal.ts";
+import type { Marginal, Recording } from "./marginal.ts";
 
 /** Takes each particle's marginal through a step, and weighs the particle by the density of the observation. */
 export class Integrator {
@@ -32,13 +32,20 @@ export class Integrator {
   }
 
   /** `to` holds the new particles, whose parents are in `cloud`. */
-  advance(move: Pick<Move, "to" | "values" | "random" | "logDensity" | "budget"> & { readonly cloud: Cloud }): void {
+  advance(
+    move: Pick<Move, "to" | "values" | "random" | "logDensity" | "budget"> & {
+      readonly cloud: Cloud;
+      readonly recording?: Recording;
+    },
+  ): void {
     const { marginal, point, ratio } = this;
     const { cloud, to, values, random } = move;
     const { width } = marginal;
     const { count, columns, statistics, parents } = to;
     move.budget.spend(count * marginal.work);
-    if (columns.length === 0) {
+    if (move.recording)
+      move.logDensity = move.recording.advance(values[this.timeAt], values, cloud.statistics, statistics);
+    else if (columns.length === 0) {
       marginal.predict(values, cloud.statistics, 0, statistics, 0);
       move.logDensity = marginal.update(values, statistics, 0);
     } else {

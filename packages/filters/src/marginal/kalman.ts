@@ -9,8 +9,9 @@ import type { Part } from "../model/part.ts";
 import type { Trace } from "../model/trace.ts";
 import { Coefficients, type Dynamics } from "./dynamics.ts";
 import { GaussianMarginal, Projection } from "./gaussian.ts";
+import type { UpdatePair } from "./gaussian-smoother.ts";
 import { GaussianSmoother } from "./gaussian-smoother.ts";
-import type { LoadPoint, Marginal, Smoothing } from "./marginal.ts";
+import type { LoadPoint, Marginal, Recording, Smoothing } from "./marginal.ts";
 
 /** An observation as a normal. */
 export interface NormalReading {
@@ -83,10 +84,15 @@ export class Kalman extends GaussianMarginal implements Marginal {
   }
 
   smooth(steps: number, load: LoadPoint): Smoothing {
-    return new GaussianSmoother(this.dynamics, steps).forward(load, (point, pairs, at) =>
-      this.update(point, pairs, at, undefined, 1),
-    );
+    return new GaussianSmoother(this.dynamics, steps).forward(load, this.updatePair);
   }
+
+  record(steps: number): Recording {
+    const smoothing = new GaussianSmoother(this.dynamics, steps);
+    return { smoothing, advance: (t, point, from, to) => smoothing.advance(t, point, from, to, this.updatePair) };
+  }
+
+  private readonly updatePair: UpdatePair = (point, pairs, at) => this.update(point, pairs, at, undefined, 1);
 
   unpinned(statistics: Float64Array): number | undefined {
     return this.widerThan(statistics, this.dynamics.ud.diffuse);

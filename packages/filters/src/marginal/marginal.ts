@@ -33,6 +33,11 @@ export interface Smoothing {
   sample(count: number, random: Random, into: PathTables): Weighing | undefined;
 }
 
+export interface Recording {
+  readonly smoothing: Smoothing;
+  advance(t: number, point: Float64Array, from: Float64Array, to: Float64Array): number;
+}
+
 /** It keeps nothing from one call to the next, so filters share it. */
 export interface Marginal {
   /** Places in the state of its block. */
@@ -52,6 +57,8 @@ export interface Marginal {
   /** The log density of the next values given a particle. With `random`, it replaces them by a draw of the present ones. */
   link(point: Float64Array, statistics: Float64Array, at: number, next: Float64Array, random?: Random): number;
   smooth(steps: number, load: LoadPoint): Smoothing;
+  /** A smoothing that the filter itself fills in, with `advance` in place of `predict` and `update`. */
+  record?(steps: number): Recording;
   /** The mean and the sd of observation `j` of its block, where that is normal. */
   observationOf?(j: number, point: Float64Array, statistics: Float64Array): readonly [mean: number, sd: number];
   /** A component that is still diffuse. */

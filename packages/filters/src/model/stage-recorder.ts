@@ -4,9 +4,11 @@ import type { Requirement } from "@milliner/core";
 import {
   abs,
   affineOf,
+  asObserved,
   asTarget,
   dependsOn,
   Expr,
+  indicesOf,
   isConstant,
   isList,
   MillinerError,
@@ -53,13 +55,6 @@ export function leavesOf(given: unknown, path: Path = []): [Path, unknown][] {
   return entries?.flatMap(([key, inner]) => leavesOf(inner, [...path, key])) ?? [[path, given]];
 }
 
-function pathsWithin({ definition: { shape } }: Multivariate<unknown>): Path[] {
-  return shape.reduce<Path[]>(
-    (paths, length) => paths.flatMap((path) => Array.from({ length }, (_, i) => [...path, i])),
-    [[]],
-  );
-}
-
 export class StageRecorder {
   private readonly role: string;
   private readonly lone: string;
@@ -75,7 +70,7 @@ export class StageRecorder {
     const label = `draw ${this.hidden.length + 1}`;
     if (!(given instanceof Multivariate))
       return this.hide(this.partOf(label, asTarget(given, "The argument of step.draw"), false));
-    const paths = pathsWithin(given);
+    const paths = indicesOf(given.definition);
     const parts = this.unfold(
       given,
       paths.map((path) => labelOf(path, label)),
@@ -95,7 +90,7 @@ export class StageRecorder {
         shape.push(path);
         return this.partOf(path.length > 0 ? labelOf(path, this.lone) : undefined, leaf, isObserved);
       }
-      const paths = pathsWithin(leaf).map((inner) => [...path, ...inner]);
+      const paths = indicesOf(leaf.definition).map((inner) => [...path, ...inner]);
       shape.push(...paths);
       return this.unfold(
         leaf,
@@ -146,6 +141,7 @@ export class StageRecorder {
     const required: Requirement[] = [];
     given.definition.unfold({
       has: (i) => !known || known[i] !== undefined,
+      isGiven: () => isObserved,
       require: (requirement) => required.push(requirement),
       draw: (target) => this.draw(target) as Expr,
       take: (i, conditional) => {
@@ -182,7 +178,7 @@ export class StageRecorder {
   private partOf(label: string | undefined, given: unknown, isObserved: boolean, own?: Expr): Part {
     const title = label === undefined ? this.role : `${this.role} of ${label}`;
     if (given instanceof Target) {
-      const { definition } = given;
+      const definition = isObserved ? asObserved(given.definition) : given.definition;
       if (definition.plain)
         throw new MillinerError("INVALID_MODEL", "A filter cannot bound fromFunction. Write it with fromLogDensity.");
       const part = randomPart(title, own ?? variableOf(definition, label ?? this.lone), definition);

@@ -1,4 +1,4 @@
-import { dot } from "@milliner/core";
+import { innerProduct } from "@milliner/core";
 
 /** Centred columns with a mean square of 1, each at right angles to the others. They regress one column on some others. */
 export class Basis {
@@ -12,7 +12,7 @@ export class Basis {
     const rest = column.slice();
     for (let i = 0; i < length; i++) rest[i] -= mean;
     for (const other of this.columns) {
-      const slope = dot(rest, other) / length;
+      const slope = innerProduct(rest, other) / length;
       for (let i = 0; i < length; i++) rest[i] -= slope * other[i];
     }
     return rest;
@@ -21,8 +21,8 @@ export class Basis {
   /** Adds what is new in a column, and returns that. Nothing, if it is rounding. */
   add(column: Float64Array): Float64Array | undefined {
     const rest = this.residual(column);
-    const squares = dot(rest, rest);
-    if (!(squares > 1e-24 * dot(column, column))) return undefined;
+    const squares = innerProduct(rest, rest);
+    if (!(squares > 1e-24 * innerProduct(column, column))) return undefined;
     const scale = Math.sqrt(rest.length / squares);
     for (let i = 0; i < rest.length; i++) rest[i] *= scale;
     this.columns.push(rest);

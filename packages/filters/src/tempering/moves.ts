@@ -2,7 +2,7 @@
 // the anchor, so they have only as many dimensions as the state, however long the window is. Each half of the particles uses
 // the regression of the other half, which has not seen it.
 
-import { dot, type Random, standardNormal } from "@milliner/core";
+import { innerProduct, type Random, standardNormal } from "@milliner/core";
 import { Basis, basisOf } from "../particles/basis.ts";
 import type { LagWindow, Potentials } from "./window.ts";
 
@@ -25,7 +25,7 @@ function directionsOf(
   const fresh = state.flatMap((column) => basis.add(part(column)) ?? []);
   return window.free.map((k) => {
     const coordinate = part(table[k]);
-    return Float64Array.from(fresh, (column) => dot(coordinate, column) / column.length);
+    return Float64Array.from(fresh, (column) => innerProduct(coordinate, column) / column.length);
   });
 }
 

@@ -3,7 +3,7 @@
 // refreshes slow components. It needs continuous draws, and costs tens to thousands of bootstrap steps. Since it adapts to
 // its own particles, it biases the likelihood by an amount that falls as one over their number.
 
-import { dot, gathered } from "@milliner/core";
+import { gathered, innerProduct } from "@milliner/core";
 import type { Analysis } from "../components/analysis.ts";
 import type { Trace } from "../model/trace.ts";
 import { Basis, basisOf } from "../particles/basis.ts";
@@ -39,7 +39,7 @@ export function windowLength({ initial, transition, state, visible }: Trace, par
 /** The largest share of a component's variance that some earlier columns explain. */
 function memoryOf(columns: readonly Float64Array[], earlier: readonly Float64Array[]): number {
   const [plain, basis] = [new Basis(), basisOf(earlier)];
-  const squares = (rest: Float64Array): number => dot(rest, rest);
+  const squares = (rest: Float64Array): number => innerProduct(rest, rest);
   return Math.max(
     ...columns.map((column) => 1 - squares(basis.residual(column)) / squares(plain.residual(column)) || 0),
   );

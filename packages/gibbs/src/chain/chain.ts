@@ -41,7 +41,8 @@ export class GibbsChain implements Chain {
     this.index = index;
     this.columns = columns;
     this.starts = starts;
-    this.outputs = columns.length < length ? new Float64Array(length) : undefined;
+    this.outputs =
+      columns.length < length || columns.some((column, i) => column !== i) ? new Float64Array(length) : undefined;
     this.sweeper = new Sweeper(model, streams(`chain ${index}`));
   }
 

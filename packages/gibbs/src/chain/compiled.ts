@@ -1,5 +1,5 @@
 import type { Pulse } from "@milliner/core";
-import { jointOf } from "../model/joint.ts";
+import { jointOf } from "../model/builder.ts";
 import type { ModelBuilder } from "../model/model.ts";
 import { Recorder } from "../model/recorder.ts";
 import type { GibbsMethod } from "../updates/analysis.ts";
@@ -13,8 +13,14 @@ export class CompiledModel extends ModelAnalysis {
   readonly updates: readonly ChosenUpdate[];
   readonly recorder: Recorder;
 
-  constructor(build: (m: ModelBuilder) => unknown, method: GibbsMethod, pulse: Pulse, rules?: readonly UpdateRule[]) {
-    super(jointOf(build, method === "auto", pulse), method, pulse);
+  constructor(
+    build: (m: ModelBuilder) => unknown,
+    method: GibbsMethod,
+    pulse: Pulse,
+    rules?: readonly UpdateRule[],
+    record?: readonly string[],
+  ) {
+    super(jointOf(build, method === "auto", pulse, record), method, pulse);
     this.recorder = new Recorder(this.joint, this.storageOf);
     this.updates = chooseUpdates(this, rules);
   }

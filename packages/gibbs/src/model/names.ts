@@ -1,11 +1,12 @@
 // The options that speak of a model's quantities by name: `record` and `inits`.
-import { checkFinite, MillinerError, show } from "@milliner/core";
+import { checkFinite, isList, MillinerError, show } from "@milliner/core";
 import type { Joint, Parameter } from "./joint.ts";
 
-/** Starting values by recorded name. An array gives `name[0]`, `name[1]`, and so on. */
-export type Inits = Readonly<Record<string, number | ArrayLike<number>>>;
-
-/** The same with one number for each name, as it is saved. */
+/** A number, `null` for none, or an array of such, with the first index outermost. */
+export type Nested = number | null | ArrayLike<number> | readonly Nested[];
+/** Starting values by recorded name. An array gives `name[0]`, `name[1]`, and so on, or in a JAGS model from `name[1]`. */
+export type Inits = Readonly<Record<string, Nested>>;
+/** The same with one number for each name, as it is saved. An entry of an array is `name#0,1`. */
 export type FlatInits = Readonly<Record<string, number>>;
 
 export function unknownName(option: string, name: string, known: readonly string[]): MillinerError {
@@ -38,13 +39,16 @@ function flattened(given: unknown): FlatInits {
       `inits must be a record such as { mu: 0 }, or an array with one for each chain, not ${show(given)}.`,
     );
   }
-  const entries = Object.entries(given).flatMap(([name, value]): [string, unknown][] =>
-    Array.isArray(value) || ArrayBuffer.isView(value)
-      ? Array.from(value as ArrayLike<unknown>, (each, i) => [`${name}[${i}]`, each])
-      : [[name, value]],
-  );
+  const entriesOf = (name: string, indices: readonly number[], value: unknown): [string, number][] => {
+    if (isList(value)) return Array.from(value).flatMap((each, i) => entriesOf(name, [...indices, i], each));
+    if (value === null && indices.length > 0) return [];
+    return [
+      [indices.length > 0 ? `${name}#${indices.join(",")}` : name, checkFinite(`The start of ${name} in inits`, value)],
+    ];
+  };
+  // A file of JAGS's starting values may name a generator.
   return Object.fromEntries(
-    entries.map(([name, value]) => [name, checkFinite(`The start of ${name} in inits`, value)]),
+    Object.entries(given).flatMap(([name, value]) => (name.startsWith(".RNG.") ? [] : entriesOf(name, [], value))),
   );
 }
 
@@ -54,8 +58,11 @@ export function checkInits(given: unknown): FlatInits[] {
 }
 
 /** The starts by parameter. A value for a derived quantity is ignored, so that a row of draws may serve as it is. */
-export function startsOf({ parameters, outputs }: Joint, inits: FlatInits = {}): Map<Parameter, number> {
-  const names = new Set(outputs.map(({ name }) => name));
+export function startsOf({ parameters, names, firstIndex }: Joint, flat: FlatInits = {}): Map<Parameter, number> {
+  const indexed = (_: string, list: string): string => `[${list.split(",").map((i) => Number(i) + firstIndex)}]`;
+  const inits = Object.fromEntries(
+    Object.entries(flat).map(([name, value]) => [names.has(name) ? name : name.replace(/#([\d,]+)$/, indexed), value]),
+  );
   for (const name of Object.keys(inits))
     if (!names.has(name)) throw unknownName("In inits: the model", name, [...names]);
   const starts = new Map<Parameter, number>();

@@ -3,7 +3,9 @@
 import type { CompiledPotential, Definition, LocalPotential, Pulse } from "@milliner/core";
 import {
   Density,
+  dependsOn,
   Envelope,
+  hasOpaque,
   MillinerError,
   nodesOf,
   Planner,
@@ -100,6 +102,14 @@ export class ModelAnalysis {
   obstacleToBounds({ density: { potential } }: ExactConditional): string | undefined {
     if (this.method !== "auto" || this.bounded.has(potential)) return undefined;
     const nodes = nodesOf(potential.form.parts.flatMap(({ smooth, wall }) => [smooth, wall])).length;
+    const { x, parts } = potential.form;
+    if (
+      hasOpaque(
+        parts.map(({ smooth }) => smooth),
+        dependsOn([x]),
+      )
+    )
+      return "its conditional has a function that cannot be bounded";
     if (nodes > MOST_BOUNDED_NODES) return "its conditional is too large to bound";
     if (this.boundedNodes + nodes > MOST_MODEL_BOUNDED_NODES)
       return "the model has too many kinds of conditional to bound";

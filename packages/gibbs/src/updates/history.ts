@@ -1,6 +1,6 @@
 // The draws of some parameters in one window of warm-up, from which a kernel learns.
 import type { Coordinate, LeafStorage } from "@milliner/core";
-import { dot } from "@milliner/core";
+import { innerProduct } from "@milliner/core";
 import type { Window } from "../run/warm-up.ts";
 import { SHORTEST_WINDOW } from "../run/warm-up.ts";
 
@@ -25,9 +25,9 @@ export interface Series {
 function standardised(draws: Float64Array): Series {
   const mean = draws.reduce((total, value) => total + value) / draws.length;
   for (let i = 0; i < draws.length; i++) draws[i] -= mean;
-  const length = Math.sqrt(dot(draws, draws));
+  const length = Math.sqrt(innerProduct(draws, draws));
   for (let i = 0; i < draws.length; i++) draws[i] /= length;
-  return { unit: draws, sd: length / Math.sqrt(draws.length), persistence: dot(draws, draws, 1) };
+  return { unit: draws, sd: length / Math.sqrt(draws.length), persistence: innerProduct(draws, draws, 1) };
 }
 
 export class History {

@@ -66,6 +66,9 @@ function powerOf(flow: Flow, z: Step, exponent: Step): Step {
 
 /** How each operation breaks into vector steps. */
 export const RULES: Record<OperationName, Rule> = {
+  opaque: () => {
+    throw new Error("A function of four arguments cannot be imported, so such formulas are not vectorised.");
+  },
   add: direct(add),
   sub: direct(sub),
   mul: direct(mul),

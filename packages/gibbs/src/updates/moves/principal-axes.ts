@@ -1,6 +1,6 @@
 // Finds, from a stretch of warm-up, the blocks of correlated parameters and their principal axes.
 
-import { cholesky, dot } from "@milliner/core";
+import { cholesky, innerProduct } from "@milliner/core";
 import { eigensystem } from "../../../../core/src/matrix/eigen.ts";
 import type { Series } from "../history.ts";
 
@@ -30,7 +30,7 @@ function clusters(
   const links: [strength: number, i: number, j: number][] = [];
   for (const i of candidates) {
     for (const j of neighboursOf(i)) {
-      const strength = j > i && candidates.has(j) ? Math.abs(dot(series[i].unit, series[j].unit)) : 0;
+      const strength = j > i && candidates.has(j) ? Math.abs(innerProduct(series[i].unit, series[j].unit)) : 0;
       if (strength > LEAST_CORRELATION) links.push([strength, i, j]);
     }
   }
@@ -45,7 +45,7 @@ function clusters(
 }
 
 function correlationsOf(series: readonly Series[], members: readonly number[]): Float64Array {
-  return Float64Array.from(members.flatMap((i) => members.map((j) => dot(series[i].unit, series[j].unit))));
+  return Float64Array.from(members.flatMap((i) => members.map((j) => innerProduct(series[i].unit, series[j].unit))));
 }
 
 function blockOf(series: readonly Series[], members: readonly number[]): Block[] {

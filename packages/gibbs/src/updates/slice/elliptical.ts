@@ -1,6 +1,6 @@
 // Elliptical slice sampling about a Student t (Nishihara, Murray and Adams, 2014), on any function of several numbers. It
 // is a Markov move. Where the t fits, a step costs one or two evaluations and forgets where it was.
-import { dot, type Ellipsoid, logGammaVariate, type Random, standardNormal } from "@milliner/core";
+import { type Ellipsoid, innerProduct, logGammaVariate, type Random, standardNormal } from "@milliner/core";
 
 /** Tails this heavy keep a skewed density's long side within reach. */
 const FREEDOM = 6;
@@ -25,7 +25,7 @@ export class EllipticalSampler {
     const { ellipsoid, z, other, trial, x, totals } = this;
     const shape = (FREEDOM + z.length) / 2;
     ellipsoid.standardize(point, z);
-    const spread = FREEDOM + dot(z, z);
+    const spread = FREEDOM + innerProduct(z, z);
     const level = present - shape * Math.log(spread) - Math.log(random.uniform());
     const scale = Math.exp((Math.log(spread / 2) - logGammaVariate(random, shape)) / 2);
     for (let i = 0; i < z.length; i++) other[i] = scale * standardNormal(random);
@@ -37,7 +37,7 @@ export class EllipticalSampler {
       ellipsoid.place(trial, x);
       const potential = potentialAt(x);
       totals.evaluations++;
-      if (potential - shape * Math.log(FREEDOM + dot(trial, trial)) < level) {
+      if (potential - shape * Math.log(FREEDOM + innerProduct(trial, trial)) < level) {
         point.set(x);
         totals.cosines += cos;
         return potential;

@@ -1,0 +1,44 @@
+// Reads JAGS's classic examples, which are under the GPL and so are not in this project. A copy is in the repository
+// nimble-dev/nimble, under packages/nimble/inst/classic-bugs.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+
+export interface Classic {
+  /** Such as "rats/test1". */
+  name: string;
+  folder: string;
+  modelFile: string;
+  dataFile: string;
+  /** The published mean and sd of each name. */
+  published: Map<string, [mean: number, sd: number]>;
+}
+
+function publishedIn(path: string, lone: string): Classic["published"] {
+  const text = existsSync(path) ? readFileSync(path, "utf8") : "";
+  const numbers = (/c\(([^)]*)\)/.exec(text)?.[1] ?? "").split(",").map((each) => Number(each.replace(/.*=/, "")));
+  const names = Array.from(
+    (/imnames([\s\S]*?)"Mean"/.exec(text)?.[1] ?? "").matchAll(/"([^"]+)"/g),
+    ([, name]) => name,
+  );
+  if (names.length === 0) return new Map(text ? [[lone, [numbers[0], numbers[1]]]] : []);
+  return new Map(names.map((name, i) => [name, [numbers[i], numbers[names.length + i]]]));
+}
+
+/** Every test that has published results. */
+export function classicsIn(root: string): Classic[] {
+  const folders = ["vol1", "vol2"].flatMap((volume) =>
+    readdirSync(join(root, volume)).map((name) => [name, join(root, volume, name)]),
+  );
+  return folders.flatMap(([example, folder]) =>
+    readdirSync(folder).flatMap((file) => {
+      const test = /^(test\d+)\.cmd$/.exec(file)?.[1];
+      if (!test) return [];
+      const script = readFileSync(join(folder, file), "utf8").replace(/\/\*[\s\S]*?\*\//g, "");
+      const [modelFile, dataFile] = ["model", "data"].map((kind) =>
+        join(folder, new RegExp(`${kind} in "?([^"\\s]+)`).exec(script)?.[1] ?? ""),
+      );
+      const published = publishedIn(join(folder, `bench-${test}.R`), /monitor ([\w.]+)/.exec(script)?.[1] ?? "");
+      return published.size > 0 ? [{ name: `${example}/${test}`, folder, modelFile, dataFile, published }] : [];
+    }),
+  );
+}

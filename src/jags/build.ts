@@ -1,0 +1,87 @@
+// Builds a Milliner model from a program and its data.
+
+import { constant, Expr, Random, sampler, Target } from "@milliner/core";
+import type { ModelBuilder } from "@milliner/gibbs";
+import { type Declarations, declarationsOf } from "@milliner/gibbs";
+import { dataFrom } from "./data.ts";
+import type { Declare } from "./graph.ts";
+import { Graph } from "./graph.ts";
+import type { Program, Statement } from "./parser.ts";
+import { distributionAt, Stochastics } from "./stochastic.ts";
+import { arrayValue, combinations, formulaOf, upTo } from "./values.ts";
+
+const targetsOf = (statements: readonly Statement[]): string[] =>
+  statements.flatMap((statement) => (statement.kind === "loop" ? targetsOf(statement.body) : [statement.target.name]));
+
+/** A data block draws its stochastic nodes once. Its stream is fixed, so that every thread and every resumed run has the same data. */
+function simulator(): Declare {
+  const random = new Random(0, "data block");
+  const draw = (target: Target | Expr): Expr => {
+    if (target instanceof Expr) return target;
+    const { law } = target.definition;
+    const args = Float64Array.from(law?.args ?? [], ({ value }) => value);
+    return constant(law?.draw ? law.draw(random, args, 0) : sampler(target, { seed: random.word() }).draw());
+  };
+  return (node, graph) => {
+    const law = distributionAt(node, graph, draw);
+    const items = law instanceof Target ? [draw(law)] : [];
+    const take = (i: number, conditional: Target | Expr): Expr => {
+      items[i] = draw(conditional);
+      return items[i];
+    };
+    if (!(law instanceof Target))
+      law.definition.unfold({ has: () => true, isGiven: () => false, require: () => {}, draw, take });
+    return arrayValue(items, law instanceof Target ? [1] : law.definition.shape);
+  };
+}
+
+/** Names what is to be recorded, array by array and in JAGS's order of entries. */
+function nameOutputs(graph: Graph, order: readonly string[], declarations: Declarations): void {
+  const { record } = declarations;
+  const declared = new Set(declarations.shown);
+  const wanted = new Set(record);
+  const shown: string[] = [];
+  for (const name of new Set([...order, ...(record ?? []).map((each) => each.replace(/\[.*/, ""))])) {
+    const variable = graph.variables.get(name);
+    const isAsked = record?.some((each) => each === name || each.startsWith(`${name}[`));
+    if (
+      !variable?.size ||
+      (record ? !isAsked : variable.nodes.length > 1 && variable.nodes.every(({ relation }) => !relation.isStochastic))
+    )
+      continue;
+    const entries = isAsked
+      ? combinations(variable.size.map((length) => upTo(length)))
+      : variable.nodes.flatMap((node) => node.entries ?? []);
+    for (const indices of entries.toSorted((a, b) => a.reduce((later, i, k) => i - b[k] || later, 0))) {
+      const [label, datum] = [variable.labelOf(indices), variable.datumAt(indices)];
+      const value = Number.isNaN(datum) ? variable.get(indices) : wanted.has(label) ? datum : undefined;
+      const isDerived =
+        !declared.has(label) &&
+        value !== undefined &&
+        (record !== undefined || (label === name && !Number.isNaN(value)));
+      if (isDerived) declarations.output(label, formulaOf(value));
+      if (isDerived || declared.has(label)) shown.push(label);
+    }
+  }
+  declarations.shown = shown;
+}
+
+export function build(program: Program, place: (line: number) => string, m: ModelBuilder, data: unknown): void {
+  const declarations = declarationsOf(m);
+  const { pulse } = declarations;
+  const given = dataFrom(data);
+  const targets = targetsOf(program.model);
+  const defined = new Set([...targets, ...targetsOf(program.data)]);
+  declarations.firstIndex = 1;
+  declarations.isLocated = true;
+  const first = new Graph((name) => given(name, defined.has(name)), place, simulator(), pulse);
+  first.unroll(program.declared, program.data, true);
+  first.run();
+  const stochastics = new Stochastics(declarations, place);
+  const graph = new Graph((name) => first.variable(name).settled(), place, stochastics.declare, pulse);
+  graph.unroll(program.declared, program.model, false);
+  stochastics.solveSums(graph);
+  graph.run();
+  nameOutputs(graph, targets, declarations);
+  declarations.isLocated = false;
+}
