@@ -1,5 +1,5 @@
 // An outbreak among 10,000 people, of whose infected a share is reported each day.
-import { binomial, exp, negativeBinomial, poisson, stateSpace, sub } from "milliner";
+import { binomial, math, negativeBinomial, poisson, stateSpace, sub } from "milliner";
 
 const PEOPLE = 10_000;
 
@@ -10,7 +10,7 @@ export default stateSpace({
     return { susceptible: sub(PEOPLE, infected), infected };
   },
   transition: ({ susceptible, infected }, p, step) => {
-    const infections = step.draw(binomial(susceptible, sub(1, exp(p.contacts.mul(infected).div(-PEOPLE)))));
+    const infections = step.draw(binomial(susceptible, math`1 - exp(${p.contacts} * ${infected} / -${PEOPLE})`));
     const recoveries = step.draw(binomial(infected, p.recovery));
     return { susceptible: susceptible.sub(infections), infected: infected.add(infections).sub(recoveries) };
   },

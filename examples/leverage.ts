@@ -1,5 +1,5 @@
 // Stochastic volatility with leverage: a fall today raises tomorrow's variance. Returns are daily, in percent.
-import { exp, normal, sqrt, square, stateSpace, sub, uniform } from "milliner";
+import { exp, math, normal, stateSpace, uniform } from "milliner";
 
 export default stateSpace({
   params: { mu: -0.2, phi: 0.97, sigma: 0.22, rho: -0.7 },
@@ -7,8 +7,8 @@ export default stateSpace({
   initial: (p) => normal(p.mu, 1),
   transition: (h, p, step) => {
     const shock = step.previous.div(exp(h.div(2)));
-    const mean = p.mu.add(p.phi.mul(h.sub(p.mu))).add(p.sigma.mul(p.rho).mul(shock));
-    return normal(mean, p.sigma.mul(sqrt(sub(1, square(p.rho)))));
+    const mean = math`${p.mu} + ${p.phi} * (${h} - ${p.mu}) + ${p.sigma} * ${p.rho} * ${shock}`;
+    return normal(mean, math`${p.sigma} * sqrt(1 - ${p.rho}^2)`);
   },
   observation: (h) => normal(0, exp(h.div(2))),
   derive: (h) => ({ volatility: exp(h.div(2)) }),
