@@ -66,8 +66,12 @@ function parseStochastic(tokens: Tokens, line: number, target: Reference): Relat
   if (!["T", "I", "C"].some((sign) => tokens.is(sign)) || !tokens.isBefore("(")) return relation;
   const isTruncation = tokens.next().text === "T";
   tokens.expect("(");
-  const ends = parseOptional(tokens, ")");
-  if (ends.length !== 2) throw tokens.error("Limits are two, either of which may be left out, as in T(0, )");
+  const endBefore = (sign: string): Syntax | undefined => {
+    const end = tokens.is(",") || tokens.is(")") ? undefined : parseFormula(tokens);
+    if (tokens.accept(sign)) return end;
+    throw tokens.error("Limits are two, either of which may be left out, as in T(0, )");
+  };
+  const ends = [endBefore(","), endBefore(")")];
   return { ...relation, limits: { isTruncation, ends } };
 }
 
