@@ -15,6 +15,7 @@ import {
   opaque,
   pow,
   select,
+  show,
   sqrt,
   sub,
   sum,
@@ -56,11 +57,12 @@ const BELOW: Record<string, (x: Expr, ...args: Expr[]) => Expr> = {
 };
 
 function logDensityAt(target: Target | Multivariate<unknown>, x: Value): Expr {
-  const items = itemsOf(x).map(formulaOf);
   if (target instanceof Target) {
     const { low, high, describe } = target.definition;
-    return select(items[0], low, -Infinity, select(high, items[0], -Infinity, sum(describe(items[0]).terms).neg()));
+    const value = formulaOf(scalarOf(x, "The first argument"));
+    return select(value, low, -Infinity, select(high, value, -Infinity, sum(describe(value).terms).neg()));
   }
+  const items = itemsOf(x).map(formulaOf);
   const { describe, unfold, shape } = target.definition;
   if (items.length !== sizeOf(shape))
     throw invalid(`The value has ${items.length} entries, and the distribution ${sizeOf(shape)}`);
@@ -84,6 +86,7 @@ function quantileAt(target: Target, p: Expr): Expr | undefined {
   const { name, law, discrete, low, high } = target.definition;
   if (!discrete) return QUANTILES[name]?.(p, ...(law?.args ?? []));
   const [wanted] = numbersOf(arrayValue([p, ...(law?.args ?? [])]), "The arguments of a count's quantile");
+  if (!(wanted >= 0 && wanted <= 1)) throw invalid(`A quantile needs a probability, not ${show(wanted)}`);
   let [below, above] = [low.value - 1, Math.min(high.value, 2 ** 52)];
   while (above - below > 1) {
     const middle = Math.min(Math.floor((below + above) / 2), 2 * below + 8);

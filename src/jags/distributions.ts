@@ -85,6 +85,7 @@ const OF_ARRAYS: Record<string, (hide: Hide, ...args: Value[]) => Target | Multi
   dmulti: (_, weights, n) => multinomial(scalarOf(n, "The size of dmulti"), normalised(weights)),
   dnormmix: (_, means, precisions, weights) => {
     const sds = vectorOf(precisions).map(sdOf);
+    if (sds.length !== itemsOf(means).length) throw invalid("dnormmix needs one precision for each mean");
     return mixture(
       normalised(weights),
       vectorOf(means).map((mean, k) => normal(mean, sds[k])),

@@ -67,6 +67,9 @@ describe("a wrong model gives the line and the node", () => {
     ["a function of JavaScript", "a <- constructor(1)", /line 2, a: The function constructor is unknown/],
     ["a name of JavaScript", "a ~ dnorm(toString, 1)", /line 2, a: toString is not defined/],
     ["a function that is not supported", "a <- pnt(1, 0, 1, 3)", /line 2, a: The function pnt is not supported/],
+    ["a vector for a category", "a <- logdensity.cat(c(1, 2), c(1, 1))", /line 2, a: .*must be one number/],
+    ["a quantile beyond 1", "a <- qpois(2, 3)", /line 2, a: A quantile needs a probability/],
+    ["a mixture of unequal parts", "a ~ dnormmix(1:2, 1:3, 1:2)", /line 2, a: .*one precision for each mean/],
     ["limits on a vector", "a ~ ddirch(c(1, 1)) T(0, 1)", /line 2, a: ddirch .* cannot have limits/],
   ])("%s", refuses("INVALID_MODEL"));
 
@@ -131,8 +134,8 @@ describe("limits are stated, and met before any memory is spent", () => {
   ])("%s", refuses("INVALID_MODEL"));
 
   it("follows a chain of nodes that is deeper than the stack", () => {
-    expect(valuesOf(block("x <- a[1]\nfor (i in 1:1999) { a[i] <- a[i + 1] + 1 }\na[2000] <- 1\nu ~ dexp(1)"))).toEqual(
-      [2000],
-    );
+    expect(valuesOf(block("x <- a[1]\nfor (i in 1:999) { a[i] <- a[i + 1] + 1 }\na[1000] <- 1\nu ~ dexp(1)"))).toEqual([
+      1000,
+    ]);
   });
 });

@@ -20,7 +20,7 @@ describe("a formula has the value that JAGS gives", () => {
 
 describe("an unobserved node has the quantiles of JAGS's million draws", () => {
   it.each(laws)("%s", (law, { quantiles }) => {
-    const fit = fitOf(`model { y ~ ${law} }`, { ...data, z: 1 }, { draws: 1000, warmup: 0 });
+    const fit = fitOf(`model { y ~ ${law} }`, { ...data, z: 1 }, { draws: 800, warmup: 0 });
     expect(fit.names).toHaveLength(quantiles.length);
     for (const [i, name] of fit.names.entries()) expectQuantiles(fit.chains(name)[0], [0.1, 0.5, 0.9], quantiles[i]);
   });

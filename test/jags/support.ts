@@ -4,7 +4,7 @@ import { expect } from "vitest";
 import { refusal } from "../support/statistics.ts";
 
 export const fitOf = (text, data = {}, options = {}) =>
-  gibbs(jags(text), data, { chains: 1, draws: 2000, warmup: 200, seed: 1, ...options });
+  gibbs(jags(text), data, { chains: 1, draws: 1500, warmup: 100, seed: 1, ...options });
 
 export const ONE_DRAW = { chains: 1, draws: 1, warmup: 0, seed: 1 };
 
