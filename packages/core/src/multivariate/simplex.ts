@@ -77,6 +77,7 @@ export function dirichlet(concentrations: ArrayLike<Operand>): Multivariate {
     ],
     requirements: [
       ...args.requirements,
+      ...values.map((value): Requirement => ({ subject: "Each share of dirichlet", value, rule: "nonnegative" })),
       { subject: "The sum of a dirichlet's entries", value: sum(values), rule: "one" },
     ],
   });

@@ -105,14 +105,21 @@ function compile(strings: TemplateStringsArray): Build {
   const refusal = (problem: string): Error =>
     new MillinerError("INVALID_ARGUMENT", `In math\`${strings.join(SLOT)}\`: ${problem}.`);
   if (strings.some((text) => /[$#]/.test(text))) throw refusal("The signs $ and # have no meaning in a formula");
-  const tokens = new Tokens(strings.map((text, i) => (i === 0 ? text : ` $${i - 1} ${text}`)).join(""), refusal);
+  // In a formula `x<-1` compares, where the other languages would assign.
+  const source = strings.map((text, i) => (i === 0 ? text : ` $${i - 1} ${text}`)).join("");
+  const tokens = new Tokens(source.replaceAll("<-", "< -"), (problem) =>
+    refusal(problem.replace(/"\$(\d+)"/, (_, place) => `slot ${Number(place) + 1}`)),
+  );
   const buildOf = (syntax: Syntax): Build => {
     if (syntax.kind === "number") return () => syntax.value;
     const { name } = syntax;
     if (syntax.kind === "name") {
       const { indices } = syntax;
       const place = Number(name.slice(1));
-      if (name === "pi" || name === "Infinity") return () => (name === "pi" ? Math.PI : Infinity);
+      if (name === "pi" || name === "Infinity") {
+        if (indices) throw refusal(`${name} is a number, and takes no index`);
+        return () => (name === "pi" ? Math.PI : Infinity);
+      }
       if (name[0] !== "$")
         throw refusal(`${show(name)} means nothing here. Put a variable in a slot, as in \${${name}}`);
       return (indices ?? []).reduce<Build>(

@@ -8,9 +8,13 @@ export function isOperand(value: unknown): value is Operand {
   return value instanceof Expr || (typeof value === "number" && !Number.isNaN(value));
 }
 
+/** A distribution of several numbers. Those are built on targets, so it is known here only by its shape. */
+const isSeveral = (value: unknown): value is { definition: { name: string } } =>
+  Array.isArray((value as { definition?: { shape?: unknown } } | null | undefined)?.definition?.shape);
+
 /** Like `show`, but it knows formulas and targets. */
 export function showValue(value: unknown): string {
-  if (value instanceof Target) return `the distribution ${value.definition.name}(...)`;
+  if (value instanceof Target || isSeveral(value)) return `the distribution ${value.definition.name}(...)`;
   return value instanceof Expr ? `the formula ${String(value)}` : show(value);
 }
 
@@ -25,6 +29,12 @@ export function asOperand(value: unknown, subject: string): Expr {
 /** `value` as a target. `what` names it in the refusal: "The prior of mu". */
 export function asTarget(value: unknown, what: string): Target {
   if (value instanceof Target) return value;
+  if (isSeveral(value))
+    throw new MillinerError(
+      "INVALID_ARGUMENT",
+      `${what} must be a distribution of one number, and ${value.definition.name} has several. ` +
+        "Use it as it is in a model, with m.param, m.observe or m.predict, or in a stateSpace.",
+    );
   const remedy =
     typeof value === "function"
       ? "Call it if it is a distribution, as in normal(0, 1), or wrap it with fromPotential, fromLogDensity or fromFunction."

@@ -87,7 +87,7 @@ function normaliserOf(whole: Definition, low: Expr, high: Expr): () => Expr[] {
   if (unknown) {
     const remedy = whole.discrete
       ? `Give constant limits that keep at most ${MOST_SUMMED} values or that cut only the lowest`
-      : "Truncate a named distribution";
+      : "Truncate a family whose distribution function is known, such as normal, gamma, beta or studentT";
     throw new MillinerError(
       "INVALID_MODEL",
       `The normaliser of this truncated ${whole.name} depends on ${unknown.label}, and Milliner does not know that ` +

@@ -54,19 +54,23 @@ function byLabel(name: string, entries: readonly (readonly [string, unknown])[])
 }
 
 function labelsIn(given: readonly unknown[]): (string | number)[] {
-  const labels = new Map(given.map((label) => [String(label), label]));
-  for (const label of labels.values())
+  for (const label of given)
     if (typeof label !== "string" && !Number.isFinite(label))
       throw new MillinerError(
         "INVALID_DATA",
         `A label must be text or a number, not ${show(label)}. Correct the data or the column's name.`,
       );
-  return [...labels.values()] as (string | number)[];
+  return [...new Map(given.map((label) => [String(label), label])).values()] as (string | number)[];
 }
 
 function limitsOf(value: object): [above: number, below: number] {
   checkKeys("a censored value", value, ["above", "below"]);
   const { above = -Infinity, below = Infinity } = value as Censored;
+  if (Object.values(value).every((limit) => limit === undefined))
+    throw new MillinerError(
+      "INVALID_DATA",
+      "A censored value needs a limit, not undefined. Correct the data or the column's name, or use null for a missing value.",
+    );
   if (typeof above === "number" && typeof below === "number" && above < below) return [above, below];
   throw new MillinerError(
     "INVALID_DATA",
@@ -124,6 +128,8 @@ class Builder {
     const place = `the parameters ${show(name)}`;
     const labels = declarations.during(place, () => {
       checkKeys("the options of params", options, ["ordered"]);
+      if (options.ordered !== undefined && typeof options.ordered !== "boolean")
+        throw new MillinerError("INVALID_ARGUMENT", `ordered must be true or false, not ${show(options.ordered)}.`);
       return isList(given)
         ? labelsIn(Array.from(given))
         : Array.from({ length: checkCount("The length", given, 0, 1e7) }, (_, i) => i);
