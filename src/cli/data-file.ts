@@ -25,8 +25,8 @@ export async function openTable(path: string, flags: Flags): Promise<Table> {
 }
 
 const START_BYTES = 16_384;
-/** How a dump or a WinBUGS list begins, after any comments. */
-const DUMP = /^(?:list\s*\(|["'`]?[\p{L}.][\p{L}\p{N}._]*["'`]?\s*(?:<-|=))/u;
+/** How a dump or a WinBUGS list begins, after any comments. A spreadsheet's `sep=;` line is neither. */
+const DUMP = /^(?!["']?sep=[^\r\n]["']?[\r\n])(?:list\s*\(|["'`]?[\p{L}.][\p{L}\p{N}._]*["'`]?\s*(?:<-|=))/iu;
 
 /** A table, JSON, R's dump format or a WinBUGS list. */
 export async function openData(path: string, flags: Flags): Promise<DataFile> {

@@ -63,7 +63,9 @@ export async function withModel<Model>(
 
 function sourceOf(path: string, takesJags: boolean): string {
   if (path === "-") throw new UsageError("The model must be a file. Only the data can come from standard input.");
-  if (/^\.(?:csv|tsv|txt|dat|xlsx|jsonl?)$/i.test(extname(path)) && !(takesJags && isJagsFile(path))) {
+  if (!takesJags && /\.(?:bugs?|jags)$/i.test(path))
+    throw new UsageError(`${path} is a JAGS model, which is for milliner gibbs.`);
+  if (/^\.(?:csv|tsv|txt|dat|xlsx|jsonl?|r)$/i.test(extname(path)) && !(takesJags && isJagsFile(path))) {
     throw new UsageError(`${path} looks like data. Name the model's .ts or .js file first, and the data after it.`);
   }
   try {

@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { existsSync, realpathSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../package.json";
 import type { Fact, Findings, Provenance, Section } from "../report/report.ts";
@@ -89,7 +89,8 @@ export async function deliver(run: Invocation, outcome: Outcome): Promise<void> 
 
   const { out } = flags;
   const written = ["result.json", "report.html", "checkpoint.json", ...outcome.tables.map(([name]) => name)];
-  for (const name of FILES.filter((file) => !written.includes(file) && existsSync(join(out, file)))) {
+  const isOutput = (name: string): boolean => FILES.some((file) => file === name) || /^CODAchain\d+\.txt$/.test(name);
+  for (const name of readdirSync(out).filter((file) => isOutput(file) && !written.includes(file))) {
     say(`warning: ${join(out, name)} is not from this run. Delete it, unless you still need it.`);
   }
   const provenance = provenanceOf(run);

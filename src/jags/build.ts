@@ -1,14 +1,17 @@
 // Builds a Milliner model from a program and its data.
 
-import { constant, Expr, Random, sampler, Target } from "@milliner/core";
+import { constant, Expr, Random, sampler, sum, Target } from "@milliner/core";
 import type { ModelBuilder } from "@milliner/gibbs";
 import { type Declarations, declarationsOf } from "@milliner/gibbs";
-import { dataFrom } from "./data.ts";
+import { dataFrom, namesIn } from "./data.ts";
 import type { Declare } from "./graph.ts";
 import { Graph } from "./graph.ts";
 import type { Program, Statement } from "./parser.ts";
 import { distributionAt, Stochastics } from "./stochastic.ts";
 import { arrayValue, combinations, formulaOf, upTo } from "./values.ts";
+
+/** It is recorded on request: minus twice the log density of the data, given all else. */
+const DEVIANCE = "deviance";
 
 const targetsOf = (statements: readonly Statement[]): string[] =>
   statements.flatMap((statement) => (statement.kind === "loop" ? targetsOf(statement.body) : [statement.target.name]));
@@ -66,6 +69,17 @@ function nameOutputs(graph: Graph, order: readonly string[], declarations: Decla
   declarations.shown = shown;
 }
 
+/** Data whose name has the wrong case leave their node unobserved. */
+function caseWarnings(given: readonly string[], used: ReadonlySet<string>, defined: ReadonlySet<string>): string[] {
+  const open = new Map([...defined].filter((name) => !given.includes(name)).map((name) => [name.toLowerCase(), name]));
+  return given
+    .filter((name) => !used.has(name) && open.has(name.toLowerCase()))
+    .map(
+      (name) =>
+        `The data ${name} are not used, and ${open.get(name.toLowerCase())} has no data. If they are the same, spell them in the same case.`,
+    );
+}
+
 export function build(program: Program, place: (line: number) => string, m: ModelBuilder, data: unknown): void {
   const declarations = declarationsOf(m);
   const { pulse } = declarations;
@@ -73,6 +87,7 @@ export function build(program: Program, place: (line: number) => string, m: Mode
   const targets = targetsOf(program.model);
   const defined = new Set([...targets, ...targetsOf(program.data)]);
   declarations.firstIndex = 1;
+  if (declarations.record?.includes(DEVIANCE) && !defined.has(DEVIANCE)) declarations.observedTerms = [];
   declarations.isLocated = true;
   const first = new Graph((name) => given(name, defined.has(name)), place, simulator(), pulse);
   first.unroll(program.declared, program.data, true);
@@ -83,5 +98,9 @@ export function build(program: Program, place: (line: number) => string, m: Mode
   stochastics.solveSums(graph);
   graph.run();
   nameOutputs(graph, targets, declarations);
+  declarations.warnings.push(
+    ...caseWarnings(namesIn(data), new Set([...first.variables.keys(), ...graph.variables.keys()]), defined),
+  );
+  if (declarations.observedTerms) declarations.output(DEVIANCE, sum(declarations.observedTerms).mul(2));
   declarations.isLocated = false;
 }

@@ -30,6 +30,8 @@ function arrayFrom(name: string, given: unknown): DataArray {
   return { dims: dims.length > 0 ? dims : [1], items };
 }
 
+export const namesIn = (given: unknown): string[] => Object.keys((Array.isArray(given) ? given[0] : given) ?? {});
+
 /** Looks data up by name. The rows of a table give its columns, and their count as `N` unless the model defines that. */
 export function dataFrom(given: unknown): (name: string, isDefined: boolean) => DataArray | undefined {
   if (given !== undefined && (typeof given !== "object" || given === null))
@@ -39,7 +41,7 @@ export function dataFrom(given: unknown): (name: string, isDefined: boolean) => 
     );
   if (!Array.isArray(given))
     return (name) => (given && Object.hasOwn(given, name) ? arrayFrom(name, Reflect.get(given, name)) : undefined);
-  const columns = Object.keys(given[0] ?? {});
+  const columns = namesIn(given);
   return (name, isDefined) => {
     if (columns.includes(name))
       return arrayFrom(

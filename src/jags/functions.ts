@@ -66,7 +66,6 @@ type Scalar = (...args: Expr[]) => Operand;
 
 const truth = (a: Expr): Expr => select(0, abs(a), 1, 0);
 const equals = (a: Expr, b: Expr): Expr => select(a, b, 0, select(b, a, 0, 1));
-const towardsZero = (a: Expr, shift: number): Expr => opaque("floor", abs(a).add(shift)).mul(select(a, 0, -1, 1));
 const cosine = (a: Expr): Expr => sqrt(sub(1, a.square()));
 
 const SCALAR: Record<string, Scalar> = {
@@ -107,21 +106,22 @@ const SCALAR: Record<string, Scalar> = {
   logit: logit,
   phi: normalCdf,
   probit: (a) => opaque("normalQuantile", a),
-  round: (a) => towardsZero(a, 0.5),
+  round: (a) => opaque("floor", a.add(0.5)),
   sin: sin,
   sinh: (a) => expm1(a).sub(expm1(a.neg())).div(2),
   sqrt: sqrt,
   step: (a) => select(a, 0, 0, 1),
   tan: (a) => sin(a).div(cos(a)),
   tanh: tanh,
-  trunc: (a) => towardsZero(a, 0),
+  trunc: (a) => opaque("floor", abs(a)).mul(select(a, 0, -1, 1)),
 };
 
 /** Most arithmetic in a model is on its data and its counters. */
 const ON_NUMBERS: Record<string, (a: number, b: number) => number> = {
   "+": (a, b) => a + b,
   "-": (a, b) => a - b,
-  "*": (a, b) => a * b,
+  // In JAGS, 0 times anything is 0, so that 0 * log(0) serves in a likelihood.
+  "*": (a, b) => (a === 0 || b === 0 ? 0 : a * b),
   "/": (a, b) => a / b,
   "^": (a, b) => a ** b,
 };

@@ -39,12 +39,18 @@ import {
   plain,
   scalarOf,
 } from "./values.ts";
-import type { ModelNode } from "./variable.ts";
+import type { ModelNode, Variable } from "./variable.ts";
 
 /** Functions that JAGS writes as distributions, so that their values can be data. */
 const OBSERVABLE = ["dinterval", "dround", "dsum", "sum"];
 
+/** Distributions whose values may be arrays. */
+const OF_SEVERAL = ["ddirch", "ddirich", "dmnorm", "dmnorm.vcov", "dmt", "dmulti", "dwish", "dsum"];
+
 type Call = Extract<Syntax, { kind: "call" }>;
+
+const isLoneScalar = ({ whole }: Variable): boolean =>
+  whole?.relation.isStochastic === true && !OF_SEVERAL.includes((whole.relation.right as Call).name);
 
 const argumentsOf = ({ relation, counters }: ModelNode, graph: Graph): Value[] =>
   (relation.right as Call).args.map((arg) => graph.evaluate(arg, counters));
@@ -96,10 +102,13 @@ export class Stochastics {
           if (totals.every(Number.isNaN)) return;
           const terms = right.args.map((arg) => {
             if (arg.kind !== "name") throw invalid(`The arguments of an observed ${right.name} must be nodes`);
+            const variable = graph.variable(arg.name);
+            // Asking for the ranges of a lone node would declare it, before it is known to be the remainder.
+            if (!arg.indices && isLoneScalar(variable)) return [{ variable, indices: [1] }];
             const ranges = graph
               .patiently(() => graph.rangesOf(arg, node.counters))
               .map((range) => numbersOf({ dims: [], items: range }, "Each index in an observed sum"));
-            return combinations(ranges).map((indices) => ({ variable: graph.variable(arg.name), indices }));
+            return combinations(ranges).map((indices) => ({ variable, indices }));
           });
           for (const [i, total] of totals.entries()) {
             const own = totals.length === 1 ? terms.flat() : terms.flatMap((each) => each[i] ?? []);
@@ -107,6 +116,7 @@ export class Stochastics {
               const owner = variable.ownerOf(indices) ?? variable.whole;
               return (
                 owner?.relation.isStochastic &&
+                owner.state === "waiting" &&
                 (owner.entries?.length ?? 1) === 1 &&
                 Number.isNaN(variable.datumAt(indices)) &&
                 !this.remainders.has(owner)

@@ -54,6 +54,7 @@ export function numbersOf(value: Value, what: string): readonly number[] {
 /** A vector is one column. */
 export function rowsOf(value: Value): Expr[][] {
   const [height, width = 1, ...more] = dimsOf(value);
+  if (height * width === 0) throw invalid("The array is empty");
   if (more.length > 0) throw invalid(`A matrix is needed, not an array of ${dimsOf(value).join(" by ")}`);
   return Array.from({ length: height }, (_, i) =>
     Array.from({ length: width }, (_row, j) => formulaOf(itemsOf(value)[i + j * height])),

@@ -1,3 +1,5 @@
+import { gibbs } from "milliner";
+import { jags } from "milliner/jags";
 import { describe, expect, it } from "vitest";
 import { expectMeans } from "../gibbs/support.ts";
 import { posterior1d } from "../support/quadrature.ts";
@@ -29,6 +31,22 @@ describe("a whole model has its exact means", () => {
       "n[1]": 3,
       "n[2]": 9,
     });
+  });
+
+  it("with an observed sum of nodes that have no index", () => {
+    expectMeans(fitOf("model { a ~ dpois(2)  b ~ dpois(6)  y ~ dsum(a, b) }", { y: 12 }), { a: 3, b: 9 });
+  });
+
+  it("with the deviance, and 0 times the log of 0", () => {
+    const text = "model { y ~ dnorm(mu + 0 * log(0), 1)  mu ~ dnorm(0, 1) }";
+    const fit = gibbs(jags(text), { y: 2 }, { record: ["deviance"], seed: 1 });
+    expectMeans(fit, { deviance: Math.log(2 * Math.PI) + 1.5 });
+  });
+
+  it("and warns of data whose name has the wrong case", () => {
+    expect(fitOf("model { y ~ dnorm(mu, 1)  mu ~ dnorm(0, 1) }", { Y: 2 }).warnings).toContainEqual(
+      expect.stringContaining("The data Y are not used"),
+    );
   });
 
   it("with an observed sum of normals", () => {

@@ -71,6 +71,8 @@ export { labelGroups } from "./table/labels/groups.ts";
 export { LeafStorage, setLeaf } from "./table/leaf.ts";
 export { LeastSquares } from "./table/least-squares.ts";
 export { ITSELF, type Motion, Planner } from "./table/planner.ts";
+export type { Slopes } from "./table/predictors.ts";
+export { Predictors } from "./table/predictors.ts";
 export type { Affine } from "./table/squares.ts";
 export { affineOf, gaussianGroups } from "./table/squares.ts";
 export { rangeClassOf } from "./table/template.ts";

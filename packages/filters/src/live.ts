@@ -139,16 +139,14 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
   }
 }
 
-function onlyRow<N extends Names>(
-  shape: Paths,
-  { mean, sd, quantiles, probabilities }: Summaries,
-): Marginals<N, number> {
+function onlyRow<N extends Names>(shape: Paths, summaries: Summaries): Marginals<N, number> {
+  const { mean, sd, probabilities } = summaries;
   const first = (columns: readonly Float64Array[]): Shaped<N, number> =>
     shaped(
       shape,
       columns.map((column) => column[0]),
     );
-  const kept = quantiles.map(first);
+  const kept = probabilities.map((_, q) => first(summaries.quantilesAt(q)));
   const quantile = (p: number): Shaped<N, number> => {
     const place = placeOf(probabilities, p);
     if (place < 0) throw notKept(probabilities, p);

@@ -12,6 +12,38 @@ const TINY = 1e-306;
 export const flushed = (value: number, size: number): number =>
   Math.abs(value) < CANCELLED * Math.abs(size) ? 0 : value;
 
+/** Most of a smoother's time is spent here. Two entries at a time halve the loop's own cost. */
+function rotate(
+  a: Float64Array,
+  column: number,
+  v: Float64Array,
+  from: number,
+  count: number,
+  pivot: number,
+  kept: number,
+  taken: number,
+): void {
+  const end = (from + count) | 0;
+  let i = column;
+  let k = from;
+  if (count & 1) {
+    const u = a[i];
+    const x = v[k];
+    a[i++] = kept * u + taken * x;
+    v[k++] = x - pivot * u;
+  }
+  for (; k < end; i = (i + 2) | 0, k = (k + 2) | 0) {
+    const u = a[i];
+    const w = a[(i + 1) | 0];
+    const x = v[k];
+    const y = v[(k + 1) | 0];
+    a[i] = kept * u + taken * x;
+    a[(i + 1) | 0] = kept * w + taken * y;
+    v[k] = x - pivot * u;
+    v[(k + 1) | 0] = y - pivot * w;
+  }
+}
+
 /** The operations on Gaussians of one size. */
 export class Ud {
   readonly size: number;
@@ -59,12 +91,7 @@ export class Ud {
         }
         continue;
       }
-      for (let i = 0; i < j; i++) {
-        const u = a[column + i];
-        const x = v[from + i];
-        a[column + i] = kept * u + taken * x;
-        v[from + i] = x - p * u;
-      }
+      rotate(a, column, v, from, j, p, kept, taken);
     }
   }
 

@@ -107,8 +107,8 @@ export class Tokens {
       for (SPACE.lastIndex = start; SPACE.test(source); ) this.place = SPACE.lastIndex;
       if (source.startsWith("/*", this.place)) {
         const end = source.indexOf("*/", this.place + 2);
-        if (end < 0) throw this.refusal("A comment is never closed", this.line);
-        this.place = end + 2;
+        if (end >= 0) this.place = end + 2;
+        else if (this.place === start) throw this.refusal("A comment is never closed", this.line);
       }
       for (let i = start; i < this.place; i++)
         if (source[i] === "\n" || (source[i] === "\r" && source[i + 1] !== "\n")) this.line++;

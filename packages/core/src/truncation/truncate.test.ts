@@ -79,6 +79,18 @@ describe("closed forms", () => {
     expect(massOf(t.truncate(t.negativeBinomial(unknown(3), unknown(2)), 1, Infinity))).toBeCloseTo(1, 12);
   });
 
+  it.each<[string, () => t.Target]>([
+    ["gamma", () => t.truncate(t.gamma(unknown(2), 1), 1, 2)],
+    ["gamma, far out", () => t.truncate(t.gamma(unknown(2), unknown(1)), 40, Infinity)],
+    ["beta", () => t.truncate(t.beta(unknown(2), unknown(3)), 0.1, 0.6)],
+    ["studentT", () => t.truncate(t.studentT(unknown(3), unknown(1), 2), 2, 9)],
+    ["poisson", () => t.truncate(t.poisson(unknown(2)), 5, Infinity)],
+    ["binomial", () => t.truncate(t.binomial(900, unknown(0.03)), 20, 800)],
+    ["negativeBinomial", () => t.truncate(t.negativeBinomial(unknown(3), unknown(2)), 4, Infinity)],
+  ])("normalise a %s with unknown arguments by its incomplete function", (_, make) => {
+    expect(massOf(make())).toBeCloseTo(1, 6);
+  });
+
   it("serve a second truncation too", () => {
     const twice = t.truncate(t.truncate(t.normal(unknown(1), 2), 0, Infinity), -5, 3);
     expect(supportOf(twice)).toEqual([0, 3]);
@@ -141,8 +153,6 @@ describe("refusals", () => {
     [() => t.truncate(t.poisson(0), 1, 5), "ZERO_DENSITY", "no probability"],
     [() => t.truncate(t.normal(0, 1), 0, undefined as never), "INVALID_ARGUMENT", "The upper limit of truncate"],
     [() => t.truncate(t.normal as never, 0, 1), "INVALID_ARGUMENT", "must be a target, not a function"],
-    [() => t.truncate(t.gamma(parameter("shape", 2), 1), 1, 2), "INVALID_MODEL", "gamma depends on shape"],
-    [() => t.truncate(t.poisson(parameter("rate", 2)), 5, Infinity), "INVALID_MODEL", "at most 200 values"],
     [() => logDensityOf(t.truncate(t.normal(0, 1), unknown(2), 1)), "INVALID_ARGUMENT", "width must be positive"],
   ])("names the fault: %#", (action, code, words) => {
     expect(refusal(action)).toMatchObject({ code, message: expect.stringContaining(words) });

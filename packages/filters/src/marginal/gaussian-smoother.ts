@@ -62,11 +62,9 @@ export class GaussianSmoother implements Smoothing {
         state[i] = vector[size + i];
       }
       for (let j = 0; j < size; j++) {
-        const start = starts[j];
-        const variance = standard[start + j];
-        this.combine(at, standard, start, j);
-        for (let i = 0; i < j; i++) state[start + i] = vector[size + i];
-        state[start + j] = variance;
+        const variance = standard[starts[j] + j];
+        this.combine(at, standard, j, state);
+        state[starts[j] + j] = variance;
         ud.add(earlier, 0, vector, 0, variance);
       }
       visit(t, state);
@@ -115,26 +113,43 @@ export class GaussianSmoother implements Smoothing {
     }
   }
 
-  /** Writes the second half's columns of a pair, times column `j` of a factor, to the vector. Two at a time halve the stores. */
-  private combine(at: number, factor: Float64Array, start: number, j: number): void {
+  /**
+   * The second half's columns of a pair, times column `j` of a factor. The first half of that goes to the vector, and the
+   * second to column `j` of `state`. Four rows at a time keep their sums in registers.
+   */
+  private combine(at: number, factor: Float64Array, j: number, state: Float64Array): void {
     const { pairs, vector } = this;
-    const { starts } = this.dynamics.pair;
-    const size = vector.length >> 1;
-    for (let i = 0, column = at + starts[size + j]; i < size + j; i++) vector[i] = pairs[column + i];
-    let k = 0;
-    for (; k + 1 < j; k += 2) {
-      const a = factor[start + k];
-      const b = factor[start + k + 1];
-      const first = at + starts[size + k];
-      const second = first + size + k + 1;
-      for (let i = 0; i < size + k; i++) vector[i] += a * pairs[first + i] + b * pairs[second + i];
-      vector[size + k] += a + b * pairs[second + size + k];
-      vector[size + k + 1] += b;
+    const { ud, pair } = this.dynamics;
+    const { size } = ud;
+    const start = ud.starts[j];
+    const first = at + pair.starts[size];
+    const last = at + pair.starts[size + j];
+    let i = 0;
+    for (; i + 3 < size; i += 4) {
+      let a = pairs[last + i];
+      let b = pairs[last + i + 1];
+      let c = pairs[last + i + 2];
+      let d = pairs[last + i + 3];
+      for (let k = 0, entry = first + i; k < j; k++, entry += size + k) {
+        const weight = factor[start + k];
+        a += weight * pairs[entry];
+        b += weight * pairs[entry + 1];
+        c += weight * pairs[entry + 2];
+        d += weight * pairs[entry + 3];
+      }
+      vector[i] = a;
+      vector[i + 1] = b;
+      vector[i + 2] = c;
+      vector[i + 3] = d;
     }
-    if (k === j) return;
-    const a = factor[start + k];
-    for (let i = 0, column = at + starts[size + k]; i < size + k; i++) vector[i] += a * pairs[column + i];
-    vector[size + k] += a;
+    for (; i < size + j; i++) {
+      const from = i < size ? 0 : i - size + 1;
+      let sum = pairs[last + i] + (i < size ? 0 : factor[start + i - size]);
+      for (let k = from, entry = at + pair.starts[size + from] + i; k < j; k++, entry += size + k)
+        sum += factor[start + k] * pairs[entry];
+      if (i < size) vector[i] = sum;
+      else state[start + i - size] = sum;
+    }
   }
 
   private varianceAt(t: number, j: number): number {

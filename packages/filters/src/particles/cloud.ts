@@ -22,7 +22,7 @@ export class Cloud {
 
   constructor(components: number, width = 0) {
     this.width = width;
-    this.columns = Array.from({ length: components }, () => NO_NUMBERS);
+    this.columns = new Array<Float64Array>(components).fill(NO_NUMBERS);
   }
 
   reserve(count: number): void {

@@ -8,19 +8,24 @@ export class Summaries {
   /** By component. */
   readonly mean: Float64Array[];
   readonly sd: Float64Array[];
-  /** By probability, and then by component. */
-  readonly quantiles: Float64Array[][];
-  private readonly scores: readonly number[];
+  /** By step, by component, and then by probability. */
+  private readonly quantiles: Float64Array;
+  private readonly scores: Float64Array;
   private readonly sorter = new Sorter();
 
   constructor(components: number, steps: number, probabilities: readonly number[]) {
     const table = (): Float64Array[] => Array.from({ length: components }, () => new Float64Array(steps));
     this.steps = steps;
     this.probabilities = probabilities;
-    this.scores = probabilities.map((p) => (p === 0.5 ? 0 : normalQuantile(p)));
+    this.scores = Float64Array.from(probabilities, (p) => (p === 0.5 ? 0 : normalQuantile(p)));
     this.mean = table();
     this.sd = table();
-    this.quantiles = probabilities.map(table);
+    this.quantiles = new Float64Array(steps * components * probabilities.length);
+  }
+
+  /** A new column for each component, of the quantiles at `probabilities[q]`. */
+  quantilesAt(q: number): Float64Array[] {
+    return this.mean.map((column, k) => column.map((_, t) => this.quantiles[this.placeOf(t, k) + q]));
   }
 
   /** Column `k` of the cloud goes to the column `places[k]`, unless that is negative or past the last. */
@@ -69,10 +74,11 @@ export class Summaries {
   }
 
   recordNormal(t: number, k: number, mean: number, sd: number): void {
-    const { scores } = this;
+    const { scores, quantiles } = this;
+    const at = this.placeOf(t, k);
     this.mean[k][t] = mean;
     this.sd[k][t] = sd;
-    for (let q = 0; q < scores.length; q++) this.quantiles[q][k][t] = mean + (sd * scores[q] || 0);
+    for (let q = 0; q < scores.length; q++) quantiles[at + q] = mean + (sd * scores[q] || 0);
   }
 
   recordQuantiles(
@@ -97,7 +103,11 @@ export class Summaries {
         if (below + weight > Math.min(p, 1 - 1e-13)) break;
         below += weight;
       }
-      this.quantiles[q][k][t] = sorted[i];
+      this.quantiles[this.placeOf(t, k) + q] = sorted[i];
     }
+  }
+
+  private placeOf(t: number, k: number): number {
+    return (t * this.mean.length + k) * this.scores.length;
   }
 }

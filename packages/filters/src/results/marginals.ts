@@ -28,15 +28,11 @@ export function marginalsOf<N extends Names>(
   const { mean, sd, probabilities, steps } = summaries;
   const quantile = (p: number): Shaped<N, Float64Array> => {
     const place = placeOf(probabilities, p);
-    if (place >= 0)
-      return shaped(
-        shape,
-        summaries.quantiles[place].map((column) => column.slice()),
-      );
+    if (place >= 0) return shaped(shape, summaries.quantilesAt(place));
     if (!record) throw notKept(probabilities, p, ", or keep the particles with history: true");
     const fresh = new Summaries(mean.length, steps, [p]);
     for (let t = 0; t < steps; t++) record(fresh, t);
-    return shaped(shape, fresh.quantiles[0]);
+    return shaped(shape, fresh.quantilesAt(0));
   };
   return { mean: shaped(shape, mean), sd: shaped(shape, sd), quantile };
 }

@@ -5,9 +5,9 @@ import { checkFingerprint, damagedSave, field } from "../run/engine.ts";
 import type { Window } from "../run/warm-up.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { lockedNames } from "./locks.ts";
-import { joinBetterScout, scout, scoutRows } from "./scouts.ts";
+import { leavePlateau } from "./plateaus.ts";
+import { isScouted, joinBetterScout, scout, scoutRows } from "./scouts.ts";
 import { start } from "./start.ts";
-
 import { Sweeper } from "./sweeper.ts";
 
 /** A collapsed scale stays so for long, and need not be looked for in every draw. */
@@ -25,6 +25,7 @@ export class GibbsChain implements Chain {
   private readonly outputs: Float64Array | undefined;
   private scouts: Float64Array = NO_NUMBERS;
   private scoutEnds: readonly Float64Array[] = [];
+  private maySearch = false;
   private locked: readonly string[] = [];
 
   /** `columns` are the outputs to record, and `starts` the user's starting values. */
@@ -51,19 +52,23 @@ export class GibbsChain implements Chain {
     const pair = index >> 1;
     const dispersal = { side: index % 2 === 0 ? 1 : -1, reach: pair % 2 === 0 ? 2 : 6 };
     start(model, this.sweeper, streams(`start ${pair}`), dispersal, this.starts);
-    const ends = scout(model, streams, index, warmup);
+    const ends = isScouted(model, warmup) ? scout(model, streams, index) : [];
     this.scouts = scoutRows(
       model,
       ends,
       this.columns.map((column) => model.joint.outputs[column].name),
     );
     // The user's own starts may be meant to choose a mode.
-    if (this.starts.size === 0) this.scoutEnds = ends;
+    if (this.starts.size === 0) [this.scoutEnds, this.maySearch] = [ends, isScouted(model, warmup)];
+    for (const warning of model.joint.warnings) this.sweeper.warn(warning);
   }
 
   adapt(window: Window | undefined): void {
     const { sweeper } = this;
-    if (window?.from && !window.isLast) joinBetterScout(this.model, this.scoutEnds, sweeper.values);
+    if (window?.from && !window.isLast) {
+      joinBetterScout(this.model, this.scoutEnds, sweeper.values);
+      this.maySearch &&= !leavePlateau(this.model, this.streams, this.index, sweeper.values);
+    }
     sweeper.adapt(window);
     if (window) return;
     Object.assign(sweeper.drawer.counts, { proposals: 0, accepted: 0 });

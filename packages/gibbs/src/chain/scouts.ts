@@ -1,16 +1,17 @@
 // Chains that all fall into one mode agree with each other, and R-hat sees nothing. So each chain first sends out short
 // chains from far-flung starts. A scout that ends far from every draw, where the density is as high, has found a mode.
 
-import { MillinerError, NO_NUMBERS, show } from "@milliner/core";
+import { MillinerError, NO_NUMBERS, type Random, show } from "@milliner/core";
 import type { Summary } from "../diagnostics/diagnose.ts";
 import { DRIFTING_ESS, isDrifting } from "../diagnostics/warnings.ts";
 import type { Streams } from "../run/engine.ts";
 import type { Run } from "../run/run.ts";
 import type { CompiledModel } from "./compiled.ts";
+import type { Dispersal } from "./scatter.ts";
 import { start } from "./start.ts";
 import { Sweeper } from "./sweeper.ts";
 
-const SCOUT_SWEEPS = 30;
+const [SCOUT_SWEEPS, FIRST_CHECK] = [30, 1];
 const SCOUT_REACH = 30;
 /** In larger models a few sweeps settle too little to be worth their time. */
 const MOST_SCOUTED = 200;
@@ -20,23 +21,48 @@ const LEEWAY = 4;
 /** A chain joins a scout whose log density is higher by this much. Only few parameters make density a guide to mass. */
 const [HOPELESS, MOST_GUIDED] = [15, 24];
 
-/** The values at which the scouts of one chain end. */
-export function scout(model: CompiledModel, streams: Streams, index: number, warmup: number): Float64Array[] {
-  if (model.joint.parameters.length > MOST_SCOUTED || warmup < SCOUT_SWEEPS) return [];
-  return [1, -1].flatMap((side) => {
-    const sweeper = new Sweeper(model, streams(`scout ${index} ${side}`));
-    // It has no right to the wide budget of a start.
-    sweeper.phase = "warm-up";
-    try {
-      start(model, sweeper, streams(`scout start ${index}`), { side, reach: SCOUT_REACH }, undefined, 1);
-      for (let i = 0; i < SCOUT_SWEEPS; i++) sweeper.sweepWithoutMoves();
-    } catch (error) {
-      // So far out, a formula may overflow where no chain will ever go.
-      if (error instanceof MillinerError) return [];
-      throw error;
+/** Compares log densities. Far out the formulas as written may overflow to NaN, and any number is above that. */
+export const isFarAbove = (found: number, present: number): boolean =>
+  Number.isFinite(found) && !(found <= present + HOPELESS);
+
+export const isScouted = (model: CompiledModel, warmup: number): boolean =>
+  model.joint.parameters.length <= MOST_SCOUTED && warmup >= SCOUT_SWEEPS;
+
+/** The values at which one scout ends, unless it fails or is soon lost. */
+export function scoutFrom(
+  model: CompiledModel,
+  random: Random,
+  starts: Random,
+  dispersal: Dispersal,
+  isLost?: (values: Float64Array) => boolean,
+): Float64Array | undefined {
+  const sweeper = new Sweeper(model, random);
+  // It has no right to the wide budget of a start.
+  sweeper.phase = "warm-up";
+  try {
+    start(model, sweeper, starts, dispersal, undefined, 1);
+    for (let i = 0; i < SCOUT_SWEEPS; i++) {
+      sweeper.sweepWithoutMoves();
+      if (i === FIRST_CHECK && isLost?.(sweeper.values)) return undefined;
     }
-    return [sweeper.values];
-  });
+  } catch (error) {
+    // So far out, a formula may overflow where no chain will ever go.
+    if (error instanceof MillinerError) return undefined;
+    throw error;
+  }
+  return sweeper.values;
+}
+
+/** The values at which the scouts of one chain end. */
+export function scout(model: CompiledModel, streams: Streams, index: number): Float64Array[] {
+  return [1, -1]
+    .map((side) =>
+      scoutFrom(model, streams(`scout ${index} ${side}`), streams(`scout start ${index}`), {
+        side,
+        reach: SCOUT_REACH,
+      }),
+    )
+    .filter((end) => end !== undefined);
 }
 
 /** Moves a chain that has fallen into a negligible mode to where a scout ended. */
@@ -44,7 +70,7 @@ export function joinBetterScout(model: CompiledModel, ends: readonly Float64Arra
   // In a hierarchy the density is highest where the scale is tiny, and the mass is not.
   if (model.joint.parameters.length > MOST_GUIDED || model.updates.some(({ method }) => method === "interweaving"))
     return;
-  for (const end of ends) if (model.logDensity(end) > model.logDensity(values) + HOPELESS) values.set(end);
+  for (const end of ends) if (isFarAbove(model.logDensity(end), model.logDensity(values))) values.set(end);
 }
 
 /** The ends of scouts as rows for `missedModeWarning`. `names` are those that are recorded. */

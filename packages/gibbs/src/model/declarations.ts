@@ -38,6 +38,9 @@ export class Declarations {
   /** Set while a reader of another language puts its own places in front of errors. */
   isLocated = false;
   firstIndex = 0;
+  readonly warnings: string[] = [];
+  /** If this is set, it keeps the terms of the observations. */
+  observedTerms: Expr[] | undefined;
   /** Where the next declaration is, if none is in progress. */
   upcoming: () => string = () => "the model";
   /** The declaration in progress. Between declarations, the user's code is building the next one. */
@@ -85,6 +88,7 @@ export class Declarations {
       outputs: needed,
       shown: Array.from(kept, (name) => places.get(name) as number),
       names: this.names,
+      warnings: this.warnings,
       firstIndex: this.firstIndex,
       requirements: [...this.requirements.values()],
     };
@@ -177,8 +181,14 @@ export class Declarations {
     const { terms, requirements } = definition.describe(y);
     if (terms.some((term) => term.op === "constant" && !Number.isFinite(term.value))) throw outside();
     this.require(requirements);
-    this.take(terms.concat(wallsOf(definition, y)));
+    this.takeObserved(terms);
+    this.take(wallsOf(definition, y));
     return y;
+  }
+
+  takeObserved(terms: readonly Expr[]): void {
+    this.observedTerms?.push(...terms);
+    this.take(terms);
   }
 
   potential(terms: Operand | readonly Operand[]): void {

@@ -32,4 +32,6 @@ export interface Joint {
   readonly firstIndex: number;
   /** The conditions on arguments that their ranges do not already ensure. */
   readonly requirements: readonly Requirement[];
+  /** What its reader has to tell the user. */
+  readonly warnings: readonly string[];
 }

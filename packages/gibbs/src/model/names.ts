@@ -11,7 +11,7 @@ export type FlatInits = Readonly<Record<string, number>>;
 
 export function unknownName(option: string, name: string, known: readonly string[]): MillinerError {
   const some = known.slice(0, 8).join(", ") + (known.length > 8 ? ", ..." : "");
-  return new MillinerError("INVALID_ARGUMENT", `${option} has nothing named ${show(name)}. It has ${some}.`);
+  return new MillinerError("INVALID_ARGUMENT", `${option} has nothing named ${show(name)}. It has ${some || "none"}.`);
 }
 
 export function checkRecord(given: unknown): string[] {
@@ -42,9 +42,8 @@ function flattened(given: unknown): FlatInits {
   const entriesOf = (name: string, indices: readonly number[], value: unknown): [string, number][] => {
     if (isList(value)) return Array.from(value).flatMap((each, i) => entriesOf(name, [...indices, i], each));
     if (value === null && indices.length > 0) return [];
-    return [
-      [indices.length > 0 ? `${name}#${indices.join(",")}` : name, checkFinite(`The start of ${name} in inits`, value)],
-    ];
+    const start = checkFinite(`The start of ${name}${indices.map((i) => `[${i}]`).join("")} in inits`, value);
+    return [[indices.length > 0 ? `${name}#${indices.join(",")}` : name, start]];
   };
   // A file of JAGS's starting values may name a generator.
   return Object.fromEntries(

@@ -32,7 +32,7 @@ export function declareSeveral(
     const entries = values.map((_, i) => given(i));
     const { terms, requirements } = definition.describe(entries);
     declarations.require(requirements);
-    declarations.take(terms);
+    declarations.takeObserved(terms);
     return entries;
   }
   const entries: Expr[] = [];

@@ -19,7 +19,7 @@ import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
 import { ExactConditional } from "./exact/conditional.ts";
 import type { Line } from "./line.ts";
 import { ParameterLine } from "./line.ts";
-import { Collapses, type Group, groupsOf, spreadsOf } from "./spreads.ts";
+import { Collapses, type Group, groupsOf, type Spread, spreadsOf } from "./spreads.ts";
 
 export type GibbsMethod = "auto" | "gars";
 
@@ -53,6 +53,7 @@ export class ModelAnalysis {
   readonly pulse: Pulse;
   readonly evaluator: TableEvaluator;
   readonly storageOf: StorageOf;
+  readonly spreads: readonly Spread[];
   readonly groups: readonly Group[];
   readonly collapses: Collapses;
   /** The conditionals that adaptive draws were given. They share a budget. */
@@ -72,9 +73,9 @@ export class ModelAnalysis {
     this.pulse = pulse;
     this.evaluator = new TableEvaluator(joint.table, pulse);
     this.storageOf = storagesOf(joint.table);
-    const spreads = spreadsOf(joint.parameters, this.storageOf);
-    this.groups = groupsOf(joint.parameters, spreads);
-    this.collapses = new Collapses(spreads, this.groups, this.storageOf);
+    this.spreads = spreadsOf(joint.parameters, this.storageOf);
+    this.groups = groupsOf(joint.parameters, this.spreads);
+    this.collapses = new Collapses(this.spreads, this.groups, this.storageOf);
   }
 
   lineOf(parameter: Parameter): ParameterLine {

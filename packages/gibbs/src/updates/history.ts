@@ -22,7 +22,7 @@ export interface Series {
 }
 
 /** It overwrites the draws. */
-function standardised(draws: Float64Array): Series {
+export function standardised(draws: Float64Array): Series {
   const mean = draws.reduce((total, value) => total + value) / draws.length;
   for (let i = 0; i < draws.length; i++) draws[i] -= mean;
   const length = Math.sqrt(innerProduct(draws, draws));

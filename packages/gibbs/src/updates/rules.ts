@@ -13,6 +13,8 @@ import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";
 import { jointSliceRule } from "./moves/joint-slice.ts";
+import { shiftsRule } from "./moves/shifts.ts";
+import { stretchRule } from "./moves/stretch.ts";
 import { sliceRule } from "./slice/kernel.ts";
 
 const RULES: readonly UpdateRule[] = [
@@ -25,6 +27,8 @@ const RULES: readonly UpdateRule[] = [
   // These claim nothing. They add moves that speed up mixing.
   boundedGaussianRule,
   interweavingRule,
+  stretchRule,
+  shiftsRule,
   directionsRule,
   jointSliceRule,
 ];

@@ -3,7 +3,7 @@
 // A block of k parameters costs k updates that each read all its terms. They are slice updates under "auto", which need
 // no compiling, and exact draws under a named method.
 
-import { Coordinate, neighboursOf } from "@milliner/core";
+import { Coordinate, neighboursOf, symbolsOf } from "@milliner/core";
 import { damagedSave } from "../../run/engine.ts";
 import type { Window } from "../../run/warm-up.ts";
 import type { ModelAnalysis } from "../analysis.ts";
@@ -17,7 +17,7 @@ import { DirectionLine } from "./direction-line.ts";
 import type { Block, Geometry } from "./principal-axes.ts";
 import { blocksOf, LARGEST_BLOCK } from "./principal-axes.ts";
 
-/** A positive parameter with more neighbours than this is the scale of a group, and joins no block. */
+/** The scale of a group with more neighbours than this has a funnel that no line follows, and joins no block. */
 const MOST_NEIGHBOURS = 16;
 /** An axis is about one sd long, and a slice about six. */
 const LOG_WIDTH = Math.log(6);
@@ -50,8 +50,12 @@ class Space implements Geometry {
         return { storage, coordinate: isSmooth ? new Coordinate() : new Coordinate(leaf.low, leaf.high) };
       });
     this.indices = new Map(this.axes.map(({ storage }, i) => [storage.index, i]));
+    const scales = new Set(symbolsOf(model.spreads.map(({ scale }) => scale)).map(model.storageOf));
     this.usual = [...this.axes.keys()].filter(
-      (i) => this.axes[i].storage.low < 0 || this.directNeighboursOf(i).length <= MOST_NEIGHBOURS,
+      (i) =>
+        this.axes[i].storage.low < 0 ||
+        !scales.has(this.axes[i].storage) ||
+        this.directNeighboursOf(i).length <= MOST_NEIGHBOURS,
     );
     // An exact draw cannot follow a line into a pole, but a slice update may take either coordinate.
     for (const i of model.method === "auto" ? this.usual : []) {

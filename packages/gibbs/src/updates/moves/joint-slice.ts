@@ -154,7 +154,9 @@ export const jointSliceRule: UpdateRule = {
   methods: ["auto"],
   claim: (model, { chosen }) => {
     const { parameters } = model.joint;
-    const relieves = chosen.filter(({ method }) => ["gars", "slice", "interweaving", "directions"].includes(method));
+    const relieves = chosen.filter(({ method }) =>
+      ["gars", "slice", "interweaving", "stretch", "shift", "directions"].includes(method),
+    );
     const isSuited =
       parameters.length > 1 && parameters.length <= MOST_PARAMETERS && !parameters.some(({ prior }) => prior.discrete);
     if (!isSuited || !relieves.some((update) => update.parameters.length > 0)) return [];
