@@ -55,22 +55,21 @@ export function kalmanFigures(): KalmanFigures {
 }
 
 /** For each model: the errors against a grid filter, and the weighted step's 1 / (squared error × time) over the stratified one's. */
-export function gainFigures(
-  steps = 300,
-  runs = 24,
-): { name: string; weighted: number; stratified: number; gain: number }[] {
-  return Object.entries(SCALAR_MODELS).map(([name, { model, grid, options }]) => {
+export function gainFigures(steps = 300): { name: string; weighted: number; stratified: number; gain: number }[] {
+  return Object.entries(SCALAR_MODELS).map(([name, { model, grid, options, isSmooth }]) => {
+    // Where both take the same step, the ratio is near 1 and needs many runs to show it.
+    const runs = isSmooth ? 24 : 200;
     const series = simulate(model, options.timeInvariant ? steps : steps / 3, { seed: 1 }).observations;
     const exact = gridFilter(grid, series, options).mean;
-    const measure = (draws: DrawKind): [error: number, seconds: number] => {
+    const measure = (draws: DrawKind, count: number): [error: number, seconds: number] => {
       const [squares, seconds] = timed(() =>
-        Array.from({ length: runs }, (_, seed) => rmse(filter(model, series, { seed, draws }).mean, exact) ** 2),
+        Array.from({ length: count }, (_, seed) => rmse(filter(model, series, { seed, draws }).mean, exact) ** 2),
       );
-      return [Math.sqrt(squares.reduce((a, b) => a + b) / runs), seconds];
+      return [Math.sqrt(squares.reduce((a, b) => a + b) / count), seconds];
     };
-    const [, , [stratified, before], [weighted, after]] = (
-      ["stratified", "weighted", "stratified", "weighted"] as const
-    ).map(measure);
+    const kinds = ["stratified", "weighted"] as const;
+    for (const draws of kinds) measure(draws, 12);
+    const [[stratified, before], [weighted, after]] = kinds.map((draws) => measure(draws, runs));
     return { name, weighted, stratified, gain: ((stratified / weighted) ** 2 * before) / after };
   });
 }

@@ -66,7 +66,7 @@ it("a wishart state is conjugate to a reading's precision", () => {
   const y = [0.8, -0.5];
   const prior = () => m.wishart(4, S);
   const observation = (precision) => m.multivariateNormal([0, 0], { precision });
-  const runs = runsOf({ initial: prior, transition: prior, observation }, [y], { method: "bootstrap" });
+  const runs = runsOf({ initial: prior, transition: prior, observation }, [y]);
   const after = invert(invert(S).inverse.map((row, i) => row.map((entry, j) => entry + y[i] * y[j])));
   expectCentred(runs, (run) => run.mean[0][1][0], 5 * after.inverse[0][1]);
   expectCentred(runs, (run) => run.mean[1][1][0], 5 * after.inverse[1][1]);

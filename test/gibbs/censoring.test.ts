@@ -156,6 +156,13 @@ describe("closed forms", () => {
     );
   });
 
+  it("pareto bounds a minimum that is a formula", () => {
+    expectMeans(
+      run((b) => b.observe(m.pareto(1.5, b.param("root", m.uniform(0, 5)).pow(2)), 4), SHORT),
+      { root: 1.6 },
+    );
+  });
+
   it("vonMises is conjugate to its mean, and takes angles of any turn", () => {
     const angles = [2.9, -3, 9.1, 2.2];
     const fit = run((b) => {

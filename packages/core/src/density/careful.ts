@@ -18,6 +18,8 @@ export interface PotentialWithData {
 }
 
 export interface Proof {
+  /** Whether a wall shuts the whole stretch. */
+  readonly isClosed: boolean;
   readonly growth: Growth;
   /** The potential may be NaN or infinite somewhere, so the upper bounds are not to be used. */
   readonly mayBeUndefined: boolean;
@@ -67,7 +69,8 @@ export function prove(density: PotentialWithData, chart: number, stretch: Stretc
     density.budget.spend(WORK_PER_PROVED_NODE * (prover.nodesBounded + 1));
   });
   const mayBeUndefined = prover.mayBeUndefined || mayBeClosed;
-  return { growth: isClosed ? exactly(Infinity) : isUndefined ? exactly(Number.NaN) : total, mayBeUndefined };
+  const growth = isClosed ? exactly(Infinity) : isUndefined ? exactly(Number.NaN) : total;
+  return { growth, isClosed, mayBeUndefined };
 }
 
 /** The potential at a point where its routine gave no finite number. It is NaN only if that is no artefact of overflow. */
@@ -76,7 +79,8 @@ export function carefulValue(density: PotentialWithData, chart: number, t: numbe
     if (low >= HUGE * 1e-10) return Infinity;
     return low > -Infinity && high - low <= 1e-9 * (1 + Math.abs(low)) ? high : Number.NaN;
   };
-  const { growth } = prove(density, chart, { origin: t, direction: 1, reach: 0 }, boxRanges);
+  const { growth, isClosed } = prove(density, chart, { origin: t, direction: 1, reach: 0 }, boxRanges);
+  if (isClosed) return Infinity;
   const value = agreed(growth.low, growth.high);
   if (chart === 0 || Number.isFinite(value)) return growth.high === -Infinity ? -Infinity : value;
   // Beside a pole the formula may cancel to 0, and only its growth towards the pole is left to go by.

@@ -18,6 +18,8 @@ import { type Dynamics, FLAT_VARIANCE, sparseForm } from "./dynamics.ts";
 /** The normal scores of a low-discrepancy sequence. A mixture's quantiles are taken from one such point for each particle. */
 let scores: Float64Array = NO_NUMBERS;
 
+const sdOf = (variance: number, diffuse: number): number => (variance > diffuse ? Infinity : Math.sqrt(variance));
+
 export abstract class GaussianMarginal {
   readonly components: readonly number[];
   readonly width: number;
@@ -47,7 +49,6 @@ export abstract class GaussianMarginal {
     places: readonly number[],
   ): void {
     const { ud } = this.dynamics;
-    const sdOf = (variance: number): number => (variance > ud.diffuse ? Infinity : Math.sqrt(variance));
     if (scores.length < count)
       scores = Float64Array.from({ length: count }, (_, i) => normalQuantile((0.5 + i * GOLDEN) % 1));
     this.column = roomy(this.column, count);
@@ -55,7 +56,7 @@ export abstract class GaussianMarginal {
       const place = places[k];
       if (place < 0) continue;
       if (count === 1) {
-        summaries.recordNormal(t, place, statistics[k], sdOf(ud.varianceOf(statistics, 0, k)));
+        summaries.recordNormal(t, place, statistics[k], sdOf(ud.varianceOf(statistics, 0, k), ud.diffuse));
         continue;
       }
       let [mean, variance] = [0, 0];
@@ -65,7 +66,7 @@ export abstract class GaussianMarginal {
         variance += (isWeighted ? weights[i] : 1 / count) * (own + (statistics[at + k] - mean) ** 2);
         this.column[i] = statistics[at + k] + Math.sqrt(own) * scores[i];
       }
-      summaries.recordNormal(t, place, mean, sdOf(variance));
+      summaries.recordNormal(t, place, mean, sdOf(variance, ud.diffuse));
       if (variance <= ud.diffuse)
         summaries.recordQuantiles(t, place, this.column, isWeighted ? weights : undefined, count, false);
     }

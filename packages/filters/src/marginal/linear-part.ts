@@ -99,7 +99,8 @@ export function linearComponents(trace: Trace): number[] {
       return symbol("hidden", 0);
     });
     if (!form) return undefined;
-    const inScale = readBy(owners, [form[1], ...hidden]).filter(isKept);
+    const checked = part.requirements.filter(({ rule }) => rule !== "finite").map(({ value }) => value);
+    const inScale = readBy(owners, [form[1], ...hidden, ...checked]).filter(isKept);
     return inScale.length > 0 ? inScale : obstaclesIn(form[0], owners, isKept, costOf);
   };
   for (let size = -1; size !== linear.size; ) {
