@@ -23,10 +23,22 @@ const structural = stateSpace({
   observation: ({ level, season }) => normal(level.add(season[0]), 0.059),
 });
 
-/** Milliseconds for one call, over five rounds after as many to warm up. */
-function millisecondsOf(run: () => unknown, calls: number): Spread {
+/** Milliseconds for one call, in the best of some rounds. */
+function millisecondsOf(run: () => unknown, calls: number): number {
   const round = (): number => (1000 / calls) * timed(() => Array.from({ length: calls }, () => run() !== undefined))[1];
-  return spreadOf(Array.from({ length: 10 }, round).slice(5));
+  return Math.min(...Array.from({ length: 10 }, round));
+}
+
+function statsmodels(drivers: readonly number[]): Record<string, number> | undefined {
+  const python = spawnSync("/usr/bin/python3", [fromRoot("bench/peers/structural.py")], {
+    input: JSON.stringify(drivers),
+    encoding: "utf8",
+    env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
+  });
+  const peer = python.status === 0 ? JSON.parse(python.stdout) : undefined;
+  if (peer && Math.abs(peer.logLikelihood - filter(structural, drivers).logLikelihood) > 1e-3)
+    throw new Error("statsmodels has another model.");
+  return peer;
 }
 
 export interface KalmanFigures {
@@ -36,22 +48,18 @@ export interface KalmanFigures {
 
 export function kalmanFigures(): KalmanFigures {
   const drivers = seatbelts("drivers").map(Math.log);
-  const python = spawnSync("/usr/bin/python3", [fromRoot("bench/peers/structural.py")], {
-    input: JSON.stringify(drivers),
-    encoding: "utf8",
-    env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
-  });
-  const peer: (Record<string, number[]> & { logLikelihood: number }) | undefined =
-    python.status === 0 ? JSON.parse(python.stdout) : undefined;
-  if (peer && Math.abs(peer.logLikelihood - filter(structural, drivers).logLikelihood) > 1e-3)
-    throw new Error("statsmodels has another model.");
-  const rows = Object.entries({ filter, smooth }).map(([work, run]) => ({
+  // The two take turns, because the machine's speed drifts.
+  const turns = Array.from({ length: 7 }, () => ({
+    peer: statsmodels(drivers),
+    ours: [filter, smooth].map((run) => millisecondsOf(() => run(structural, drivers), 20)),
+  }));
+  const rows = ["filter", "smooth"].map((work, k) => ({
     work,
-    ours: millisecondsOf(() => run(structural, drivers), 20),
-    peer: peer && spreadOf(peer[work]),
+    ours: spreadOf(turns.map(({ ours }) => ours[k])),
+    peer: turns[0].peer && spreadOf(turns.flatMap(({ peer }) => peer?.[work] ?? [])),
   }));
   const long = Array.from({ length: 10 }, () => drivers).flat();
-  return { rows, tenTimesSteps: millisecondsOf(() => smooth(structural, long), 2).median / rows[1].ours.median };
+  return { rows, tenTimesSteps: millisecondsOf(() => smooth(structural, long), 2) / rows[1].ours.median };
 }
 
 /** For each model: the errors against a grid filter, and the weighted step's 1 / (squared error × time) over the stratified one's. */

@@ -12,14 +12,14 @@ model.loglikelihood_burn = 0
 variances = [0.059**2, 0.031**2, 0.001**2, 0.003**2]
 
 
-def rounds(run):
+def best(run):
     times = []
-    for _ in range(6):
+    for _ in range(10):
         start = time.process_time()
         for _ in range(20):
             run(variances, cov_type="none")
         times.append(50 * (time.process_time() - start))
-    return times[1:]
+    return min(times)
 
 
-print(json.dumps({"filter": rounds(model.filter), "smooth": rounds(model.smooth), "logLikelihood": model.loglike(variances)}))
+print(json.dumps({"filter": best(model.filter), "smooth": best(model.smooth), "logLikelihood": model.loglike(variances)}))

@@ -126,11 +126,13 @@ export class Ud {
       const before = variance;
       variance += f * g;
       a[column + j] *= before / variance;
-      const least = a[column + j] > this.diffuse ? CANCELLED : 0;
+      if (a[column + j] <= this.diffuse) {
+        rotate(a, column, gain, 0, j, -g, 1, slope);
+        continue;
+      }
       for (let i = 0; i < j; i++) {
         const u = a[column + i];
-        const next = u + slope * gain[i];
-        a[column + i] = least > 0 && Math.abs(next) < least * Math.abs(u) ? 0 : next;
+        a[column + i] = flushed(u + slope * gain[i], u);
         gain[i] += g * u;
       }
     }

@@ -179,7 +179,8 @@ export class Dynamics {
     for (let j = 0; j < size; j++) {
       const column = at + this.pair.starts[lag + j] + lag;
       to[j] = pair[at + lag + j];
-      for (let i = 0; i <= j; i++) to[starts[j] + i] = pair[column + i];
+      // The entries of a column without variance do not matter.
+      for (let i = pair[column + j] === 0 ? j : 0, start = starts[j]; i <= j; i++) to[start + i] = pair[column + i];
     }
   }
 }

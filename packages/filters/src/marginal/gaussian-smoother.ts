@@ -52,15 +52,8 @@ export class GaussianSmoother implements Smoothing {
     for (let t = this.steps - 1; t >= 0; t--) {
       const at = t * pair.width;
       dynamics.half(pairs, at, false, earlier);
-      for (let i = 0; i < size; i++) {
-        vector[i] = 0;
-        vector[size + i] = standard[i];
-      }
-      pair.place(pairs, at, vector);
-      for (let i = 0; i < size; i++) {
-        earlier[i] = vector[i];
-        state[i] = vector[size + i];
-      }
+      this.combine(at, standard, size, state);
+      for (let i = 0; i < size; i++) earlier[i] = vector[i];
       for (let j = 0; j < size; j++) {
         const variance = standard[starts[j] + j];
         this.combine(at, standard, j, state);
@@ -115,15 +108,15 @@ export class GaussianSmoother implements Smoothing {
 
   /**
    * The second half's columns of a pair, times column `j` of a factor. The first half of that goes to the vector, and the
-   * second to column `j` of `state`. Four rows at a time keep their sums in registers.
+   * second to column `j` of `state`. The means count as one more column. Several rows at a time keep their sums in registers.
    */
   private combine(at: number, factor: Float64Array, j: number, state: Float64Array): void {
     const { pairs, vector } = this;
     const { ud, pair } = this.dynamics;
     const { size } = ud;
-    const start = ud.starts[j];
+    const start = j < size ? ud.starts[j] : 0;
     const first = at + pair.starts[size];
-    const last = at + pair.starts[size + j];
+    const last = j < size ? at + pair.starts[size + j] : at;
     let i = 0;
     for (; i + 3 < size; i += 4) {
       let a = pairs[last + i];
@@ -142,14 +135,26 @@ export class GaussianSmoother implements Smoothing {
       vector[i + 2] = c;
       vector[i + 3] = d;
     }
-    for (; i < size + j; i++) {
-      const from = i < size ? 0 : i - size + 1;
-      let sum = pairs[last + i] + (i < size ? 0 : factor[start + i - size]);
-      for (let k = from, entry = at + pair.starts[size + from] + i; k < j; k++, entry += size + k)
-        sum += factor[start + k] * pairs[entry];
-      if (i < size) vector[i] = sum;
-      else state[start + i - size] = sum;
+    for (; i < size; i++) {
+      let sum = pairs[last + i];
+      for (let k = 0, entry = first + i; k < j; k++, entry += size + k) sum += factor[start + k] * pairs[entry];
+      vector[i] = sum;
     }
+    // The second half is triangular, with ones on its diagonal.
+    for (i = 0; i + 1 < j; i += 2) {
+      let entry = at + pair.starts[size + i + 1] + size + i;
+      let a = pairs[last + size + i] + factor[start + i] + factor[start + i + 1] * pairs[entry];
+      let b = pairs[last + size + i + 1] + factor[start + i + 1];
+      for (let k = i + 2; k < j; k++) {
+        const weight = factor[start + k];
+        entry += size + k;
+        a += weight * pairs[entry];
+        b += weight * pairs[entry + 1];
+      }
+      state[start + i] = a;
+      state[start + i + 1] = b;
+    }
+    if (i < j) state[start + i] = pairs[last + size + i] + factor[start + i];
   }
 
   private varianceAt(t: number, j: number): number {
