@@ -7,7 +7,7 @@ import { loadParticle } from "./marginal/integrator.ts";
 import type { Smoothing, Weighing } from "./marginal/marginal.ts";
 import { once } from "./model/cached.ts";
 import type { BlockFilter } from "./model-filter.ts";
-import { Cloud } from "./particles/cloud.ts";
+import { Cloud, origin } from "./particles/cloud.ts";
 import { needsParticles } from "./structure/structure.ts";
 
 export class BlockSmoother {
@@ -41,21 +41,16 @@ export class BlockSmoother {
     this.whole = once(() => block.filter.recording?.smoothing ?? this.given(() => 0));
   }
 
-  /** The exact distribution of each step, if that can be had. */
-  marginals(): Cloud[] | undefined {
+  /** Visits the exact distribution of each step, and returns whether that can be had. The cloud is used again. */
+  marginals(visit: (t: number, cloud: Cloud) => void): boolean {
     const smoothing = this.isDeterministic ? this.whole() : undefined;
-    if (!smoothing?.marginals) return undefined;
-    const clouds: Cloud[] = new Array(this.steps);
-    const { width } = this.block.filter.cloud;
-    // One array serves all steps, since small ones are slow to make.
-    const all = new Float64Array(this.steps * width);
-    smoothing.marginals((t, statistics) => {
-      all.set(statistics, t * width);
-      clouds[t] = this.clouds[t]?.clone() ?? new Cloud(0, width);
-      clouds[t].count = 1;
-      clouds[t].statistics = all.subarray(t * width, (t + 1) * width);
+    const cloud = origin(new Cloud(this.block.filter.cloud.columns.length, this.block.filter.cloud.width));
+    smoothing?.marginals?.((t, statistics) => {
+      for (let k = 0; k < cloud.columns.length; k++) cloud.columns[k][0] = this.clouds[t].columns[k][0];
+      cloud.statistics = statistics;
+      visit(t, cloud);
     });
-    return clouds;
+    return smoothing?.marginals !== undefined;
   }
 
   /** Draws paths into tables of [step, path], one for each component of the model. `visit` hears of each step that is done. */

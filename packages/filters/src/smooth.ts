@@ -48,16 +48,31 @@ export function smooth<
   const { particles } = settings;
   const load = pass.loader();
   const smoothers = blocks.map((block) => new BlockSmoother(block, steps, load));
-  const exact = smoothers.map((smoother) => smoother.marginals());
+  const isExact = smoothers.map((smoother, b) =>
+    smoother.marginals((t, cloud) => {
+      checkPinned(trace, blocks[b], cloud.statistics, t);
+      summarizeBlock(blocks[b], cloud, summaries, t);
+    }),
+  );
+  // Only derived quantities and further quantiles need the marginals kept.
+  const exact = once(() =>
+    smoothers.map((smoother) => {
+      const clouds: Cloud[] = new Array(steps);
+      return smoother.marginals((t, cloud) => {
+        clouds[t] = cloud.clone();
+      })
+        ? clouds
+        : undefined;
+    }),
+  );
   const tables = once(() => {
     checkKept(steps * particles * trace.visible, `Drawing ${particles} paths of ${steps} steps`);
     return trace.shapes.state.map(() => new Float64Array(steps * particles));
   });
   for (const [b, smoother] of smoothers.entries()) {
-    for (const [t, { statistics }] of exact[b]?.entries() ?? []) checkPinned(trace, blocks[b], statistics, t);
-    if (exact[b]) continue;
+    if (isExact[b]) continue;
     const report =
-      b === exact.lastIndexOf(undefined) ? (t: number): void => pass.report(2 * steps - t, 2 * steps) : undefined;
+      b === isExact.lastIndexOf(false) ? (t: number): void => pass.report(2 * steps - t, 2 * steps) : undefined;
     const weighing = smoother.sample(particles, MOVES, random, tables(), report);
     if (weighing) pass.correct(b, weighing);
     if (weighing && report) report(0);
@@ -66,7 +81,8 @@ export function smooth<
   // Exact marginals need no paths, so those are drawn when they are first read.
   const paths = once(() => {
     const source = new Random(pass.seed, "paths", options.random);
-    for (const [b, smoother] of smoothers.entries()) if (exact[b]) smoother.sample(particles, MOVES, source, tables());
+    for (const [b, smoother] of smoothers.entries())
+      if (isExact[b]) smoother.sample(particles, MOVES, source, tables());
     return tables();
   });
   const rowOf = (all: readonly Float64Array[], t: number): Cloud => {
@@ -75,23 +91,21 @@ export function smooth<
     for (const [k, table] of all.entries()) row.columns[k] = table.subarray(t * particles, (t + 1) * particles);
     return row;
   };
-  const record = (into: Summaries, t: number): void => {
-    for (const [b, block] of blocks.entries()) {
-      const cloud = exact[b]?.[t];
-      if (cloud) summarizeBlock(block, cloud, into, t);
-      else
-        into.record(
-          t,
-          rowOf(tables(), t),
-          false,
-          trace.shapes.state.map((_, k) => (block.block.components.includes(k) ? k : -1)),
-        );
+  const recordSampled = (into: Summaries, t: number): void => {
+    for (let b = 0; b < blocks.length; b++) {
+      if (isExact[b]) continue;
+      const places = trace.shapes.state.map((_, k) => (blocks[b].block.components.includes(k) ? k : -1));
+      into.record(t, rowOf(tables(), t), false, places);
     }
+  };
+  const record = (into: Summaries, t: number): void => {
+    for (const [b, clouds] of exact().entries()) if (clouds) summarizeBlock(blocks[b], clouds[t], into, t);
+    recordSampled(into, t);
   };
   const source = once(() => new Random(pass.seed, "derived"));
   const derive = (into: Summaries, t: number): void => {
     if (trace.derived.length === 0) return;
-    const belief = exact.flatMap((clouds) => clouds?.[t] ?? []);
+    const belief = exact().flatMap((clouds) => clouds?.[t] ?? []);
     recordDerived(
       trace,
       load(t),
@@ -101,9 +115,9 @@ export function smooth<
     );
   };
   for (let t = 0; t < steps; t++) {
-    record(summaries, t);
+    recordSampled(summaries, t);
     derive(derived, t);
-    if (!exact.includes(undefined)) pass.report(steps + t + 1, 2 * steps);
+    if (!isExact.includes(false)) pass.report(steps + t + 1, 2 * steps);
   }
   const result = pass.result<State, Observed, Derived>([
     marginalsOf(trace.shapes.state, summaries, record),
