@@ -12,7 +12,7 @@ export interface Tensor<Item = Operand> {
 export type Value = Operand | Tensor;
 
 /** No array has more entries than this, and no model more nodes. */
-export const MOST_NODES = 3_000_000;
+export const MOST_NODES = 1_200_000;
 
 export const invalid = (problem: string): MillinerError => new MillinerError("INVALID_MODEL", `${problem}.`);
 

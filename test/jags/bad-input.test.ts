@@ -116,13 +116,13 @@ describe("data that contradict the model give the line and the node", () => {
 
 describe("limits are stated, and met before any memory is spent", () => {
   cases([
-    ["a loop", "for (i in 1:1e10) { a[i] <- 1 }", /line 2, the loop over i: .*3000000 nodes/],
-    ["a repetition", "a <- rep(1, 1e10)", /line 2, a: .*3000000 nodes/],
-    ["a matrix", "a[1:5000, 1:5000] <- 1", /line 2, a: .*3000000 nodes/],
+    ["a loop", "for (i in 1:1e10) { a[i] <- 1 }", /line 2, the loop over i: .*1200000 nodes/],
+    ["a repetition", "a <- rep(1, 1e10)", /line 2, a: .*1200000 nodes/],
+    ["a matrix", "a[1:5000, 1:5000] <- 1", /line 2, a: .*1200000 nodes/],
   ])("%s", refuses("LIMIT_EXCEEDED"));
 
   it("a declaration", () =>
-    expectRefusal(running(`var a[1e5, 1e5];\n${block("")}`, {}), "LIMIT_EXCEEDED", /line 1, a: .*3000000/));
+    expectRefusal(running(`var a[1e5, 1e5];\n${block("")}`, {}), "LIMIT_EXCEEDED", /line 1, a: .*1200000/));
 
   cases([
     ["brackets", `a <- ${"(".repeat(1e4)}1`, /line 2: .*100 deep/],

@@ -55,7 +55,7 @@ describe("readDump", () => {
     ["a <- b", /line 1: Expected a number or NA/],
     ["a <- rnorm(3)", /line 1: rnorm\(\.\.\.\) is no part of a dump, and is not run/],
     ["a <- structure(1:5, .Dim = c(2, 3))", /line 1: An array of 5 numbers cannot be 2 by 3/],
-    ["a <- 1:1e10", /line 1: .*3000000 entries/],
+    ["a <- 1:1e10", /line 1: .*1200000 entries/],
     ["a <- numeric(-1)", /line 1: .*wrong size/],
   ])("refuses %j", (text, message) => {
     expectRefusal(() => readDump(text, "d.R"), "INVALID_DATA", new RegExp(`^d\\.R, ${message.source}`));

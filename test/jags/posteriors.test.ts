@@ -26,6 +26,11 @@ describe("a whole model has its exact means", () => {
     expectMeans(fitOf("model { n ~ dpois(3)  y ~ dinterval(n, c(1, 3)) }", { y: 1 }), { n: 2.5 });
   });
 
+  it("with a censored time whose tail reaches beyond doubles", () => {
+    const text = "model { late ~ dinterval(t, 1)  t ~ dweib(0.01, 0.001)  p ~ dbeta(2, 3) }";
+    expectMeans(fitOf(text, { late: 1 }), { p: 0.4 });
+  });
+
   it("with an observed sum of counts", () => {
     expectMeans(fitOf("model { n[1] ~ dpois(2)  n[2] ~ dpois(6)  y ~ dsum(n[1], n[2]) }", { y: 12 }), {
       "n[1]": 3,

@@ -60,6 +60,17 @@ function isEverHeavier(rungs: readonly Rung[], isFar: boolean): boolean {
   return steps.length > 0 && steps.every(({ slope, error }) => slope + error < 1e-8);
 }
 
+/** A normalised prior between walls is proper, however heavy its tail: a censored Weibull time with a tiny shape is one. */
+function isConfinedPrior({ prior, storage }: Parameter, { parts, evaluator }: LocalPotential): boolean {
+  const isOwnOrWall = ({ shape, runs }: LocalPotential["parts"][number]): boolean => {
+    const { template, tags } = evaluator.table.shapes[shape];
+    const isOwn = (from: number, i: number): boolean =>
+      i % 2 === 1 || tags.subarray(from, runs[i + 1]).every((tag) => tag === storage.index);
+    return template.op === "wall" || runs.every(isOwn);
+  };
+  return prior.normalised && parts.every(isOwnOrWall);
+}
+
 /**
  * Whether the mass of each successive order of magnitude towards `place` is no less than that of the one before. That is
  * evidence, and no proof, of an infinite mass. A point where the terms overflow to NaN is passed over.
@@ -72,7 +83,7 @@ export function seemsImproperAt(
 ): boolean {
   const { leaf, storage, prior } = parameter;
   const isTail = !Number.isFinite(place);
-  if (prior.discrete && !isTail) return false;
+  if ((prior.discrete && !isTail) || isConfinedPrior(parameter, potential)) return false;
   const present = Math.abs(storage.read(values));
   const distances = isTail
     ? FAR.map((far) => far * Math.min(Math.max(present, 1), 1e140))
