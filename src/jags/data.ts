@@ -1,7 +1,6 @@
 // The data of a model, as arrays in the language's own order.
 
-import { MillinerError, show } from "@milliner/core";
-import { isList } from "../plot/figure.ts";
+import { isList, MillinerError, show } from "@milliner/core";
 import { sizeOf } from "./values.ts";
 
 /** NaN is NA. Unlike a value, it keeps dimensions of 1. */

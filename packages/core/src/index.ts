@@ -45,6 +45,7 @@ export {
 export { type Wide, wideEvaluator, widened } from "./expression/wide.ts";
 export { firstDifference } from "./fingerprint.ts";
 export { cholesky } from "./matrix/cholesky.ts";
+export { eigensystem } from "./matrix/eigen.ts";
 export { innerProduct } from "./matrix/inner-product.ts";
 export { flushed, Ud } from "./matrix/ud.ts";
 export { Gars } from "./methods/gars/gars.ts";

@@ -26,7 +26,7 @@ const EXAMPLES = {
   initial: "(p) => normal(0, 1)",
   transition: "(x, p) => normal(x, 1)",
   observation: "(x, p) => normal(x, 1)",
-  derive: "(x, p) => ({ volatility: exp(x) })",
+  derive: "(x, p) => ({ size: exp(x) })",
 } as const;
 
 function copyOf<T>(what: string, given: unknown, check: (name: string, value: unknown) => T): Record<string, T> {

@@ -191,7 +191,7 @@ export function trace(definition: LooseDefinition): ModelTrace {
   )
     throw new MillinerError(
       "INVALID_MODEL",
-      "The model's derive must return a record of formulas, as in (x) => ({ volatility: exp(x) }).",
+      "The model's derive must return a record of formulas, as in (x) => ({ size: exp(x) }).",
     );
   const {
     state,

@@ -102,8 +102,8 @@ export class ModelAnalysis {
   /** Why the bounds of a conditional are not to be compiled, if they are not. */
   obstacleToBounds({ density: { potential } }: ExactConditional): string | undefined {
     if (this.method !== "auto" || this.bounded.has(potential)) return undefined;
-    const nodes = nodesOf(potential.form.parts.flatMap(({ smooth, wall }) => [smooth, wall])).length;
     const { x, parts } = potential.form;
+    const nodes = nodesOf(parts.flatMap(({ smooth, wall }) => [smooth, wall])).length;
     if (
       hasOpaque(
         parts.map(({ smooth }) => smooth),

@@ -1,7 +1,6 @@
 // Finds, from a stretch of warm-up, the blocks of correlated parameters and their principal axes.
 
-import { cholesky, innerProduct } from "@milliner/core";
-import { eigensystem } from "../../../../core/src/matrix/eigen.ts";
+import { cholesky, eigensystem, innerProduct } from "@milliner/core";
 import type { Series } from "../history.ts";
 
 /** A sweep costs at most about this many times more for having directions. */
