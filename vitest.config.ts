@@ -11,7 +11,7 @@ const SOURCES = { core: "packages/core/src", filters: "packages/filters/src", gi
 /** `npm test` must stay under three minutes on a slow machine, so it leaves these to `npm run test:long`. */
 const LONG = [
   "packages/gibbs/src/random-models.test.ts",
-  "packages/gibbs/src/updates/calibration.test.ts",
+  "packages/gibbs/src/kernels/calibration.test.ts",
   "test/browser/browser.test.ts",
   "test/cli/chains.test.ts",
   "test/cli/hosts.test.ts",

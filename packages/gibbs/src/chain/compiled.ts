@@ -1,12 +1,12 @@
 import { type Pulse, TableEvaluator } from "@milliner/core";
+import type { UpdateRule } from "../kernels/kernel.ts";
+import type { ChosenUpdate } from "../kernels/rules.ts";
+import { chooseUpdates } from "../kernels/rules.ts";
 import { jointOf } from "../model/builder.ts";
 import type { ModelBuilder } from "../model/model.ts";
 import { Recorder } from "../model/recorder.ts";
-import type { GibbsMethod } from "../updates/analysis.ts";
-import { ModelAnalysis } from "../updates/analysis.ts";
-import type { UpdateRule } from "../updates/kernel.ts";
-import type { ChosenUpdate } from "../updates/rules.ts";
-import { chooseUpdates } from "../updates/rules.ts";
+import type { GibbsMethod } from "../posterior/analysis.ts";
+import { ModelAnalysis } from "../posterior/analysis.ts";
 
 /** A joint model with its updates chosen. All chains of a thread share it. */
 export class CompiledModel extends ModelAnalysis {

@@ -3,7 +3,7 @@
 
 import { isViolatedThroughout, leavesOfRow } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
-import { aside } from "../updates/refusals.ts";
+import { aside } from "../posterior/refusals.ts";
 import type { CompiledModel } from "./compiled.ts";
 
 const MOST_PASSES = 200;

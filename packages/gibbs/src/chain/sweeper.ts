@@ -1,9 +1,9 @@
 import type { Random } from "@milliner/core";
 import { Budget, Drawer, withContext } from "@milliner/core";
+import type { ChainContext, Kernel } from "../kernels/kernel.ts";
 import type { ChainState, Findings } from "../run/engine.ts";
 import { damagedSave } from "../run/engine.ts";
 import type { Window } from "../run/warm-up.ts";
-import type { ChainContext, Kernel } from "../updates/kernel.ts";
 import type { CompiledModel } from "./compiled.ts";
 
 /** Cheap kernels take about 100 ns each, and this many of them pass between two pulses. */

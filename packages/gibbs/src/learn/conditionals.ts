@@ -14,8 +14,8 @@ import {
 import type { Part } from "@milliner/filters";
 import { CompiledModel } from "../chain/compiled.ts";
 import { Sweeper } from "../chain/sweeper.ts";
+import type { Kernel } from "../kernels/kernel.ts";
 import type { ModelBuilder } from "../model/model.ts";
-import type { Kernel } from "../updates/kernel.ts";
 
 import type { Path, Problem } from "./problem.ts";
 import { stepColumns } from "./problem.ts";

@@ -4,9 +4,9 @@
 
 import { ITSELF, type Motion, type Powers, powersOf, rescalingsOf, symbol } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
-import type { ModelAnalysis } from "../analysis.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { LIKELIHOOD, type Line } from "../../posterior/line.ts";
 import { namesOf, type Update, type UpdateRule } from "../kernel.ts";
-import { LIKELIHOOD, type Line } from "../line.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 
 const FEWEST_FACTORS = 3;

@@ -2,7 +2,7 @@
 // diagonal of the second derivatives, their entries in the block's pattern, and then the slopes.
 
 import type { LocalPotential } from "@milliner/core";
-import type { ParameterLine } from "../line.ts";
+import type { ParameterLine } from "../../posterior/line.ts";
 import type { Block } from "./block.ts";
 
 /** Differences span this many conditional sds. Longer ones would not cancel where parameters are nearly collinear. */

@@ -4,13 +4,13 @@
 import type { Evaluable, LocalPotential } from "@milliner/core";
 import { climb, MillinerError, show, undefinedPart } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
-import type { ModelAnalysis } from "../analysis.ts";
-import { hasProperPrior } from "../analysis.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { hasProperPrior } from "../../posterior/analysis.ts";
+import type { Line } from "../../posterior/line.ts";
+import { refuseIfImproper, refuseIfUndefined } from "../../posterior/refusals.ts";
+import type { Barrier } from "../../posterior/spreads.ts";
 import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
 import { oneAtATime } from "../kernel.ts";
-import type { Line } from "../line.ts";
-import { refuseIfImproper, refuseIfUndefined } from "../refusals.ts";
-import type { Barrier } from "../spreads.ts";
 import type { SliceTarget } from "./sampler.ts";
 import { SliceSampler } from "./sampler.ts";
 

@@ -5,16 +5,16 @@
 // exact draw a new trial. After warm-up a line can be demoted once, and that is for good.
 
 import { CutGuide, DensityRefusal, MillinerError, undefinedPart } from "@milliner/core";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { hasProperPrior } from "../../posterior/analysis.ts";
+import type { ExactConditional } from "../../posterior/conditional.ts";
+import type { Line } from "../../posterior/line.ts";
+import { aside, seemsImproperAt } from "../../posterior/refusals.ts";
 import type { Window } from "../../run/warm-up.ts";
-import type { ModelAnalysis } from "../analysis.ts";
-import { hasProperPrior } from "../analysis.ts";
 import type { ChainContext, Kernel } from "../kernel.ts";
 import { countDirectDraws } from "../kernel.ts";
-import type { Line } from "../line.ts";
-import { aside, seemsImproperAt } from "../refusals.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 import { Allowance, namedMethodLimit } from "./allowance.ts";
-import type { ExactConditional } from "./conditional.ts";
 
 /** A draw has crossed between modes if the density midway is lower than at both ends by this much, on the log scale. */
 const VALLEY = 4;

@@ -2,14 +2,14 @@
 
 import { MillinerError, show } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
-import type { ModelAnalysis } from "./analysis.ts";
-import { conjugateRule } from "./conjugate.ts";
-import { enumerationRule } from "./enumeration.ts";
-import { garsRule } from "./gars.ts";
-import { gaussianRule } from "./gaussian.ts";
+import type { ModelAnalysis } from "../posterior/analysis.ts";
+import { conjugateRule } from "./exact/conjugate.ts";
+import { enumerationRule } from "./exact/enumeration.ts";
+import { garsRule } from "./exact/gars.ts";
+import { gaussianRule } from "./exact/gaussian.ts";
+import { labelsRule } from "./exact/labels.ts";
 import { jointRule } from "./joint/rule.ts";
 import type { Update, UpdateRule } from "./kernel.ts";
-import { labelsRule } from "./labels.ts";
 import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";

@@ -2,8 +2,8 @@
 // costly draw now and then is borne, and a costly average is not. Amounts are in evaluations of the conditional. They were
 // set on the models of test/gibbs: a draw that goes well takes about 20, and a slice update takes the time of about 10.
 
+import type { ExactConditional } from "../../posterior/conditional.ts";
 import type { ChainContext } from "../kernel.ts";
-import type { ExactConditional } from "./conditional.ts";
 
 /** A slice update may miss another mode, so a conditional that is not proved to have one mode earns more. */
 const [UNIMODAL_RATE, OTHER_RATE] = [40, 50];

@@ -2,8 +2,8 @@
 import type { Budget, Drawer, Random } from "@milliner/core";
 import { show } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
+import type { GibbsMethod, ModelAnalysis } from "../posterior/analysis.ts";
 import type { Window } from "../run/warm-up.ts";
-import type { GibbsMethod, ModelAnalysis } from "./analysis.ts";
 
 /** What the kernels of one chain read and write. */
 export interface ChainContext {

@@ -4,11 +4,11 @@
 
 import { innerProduct, leavesOfRow, type Motion, type Random, show } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { ParameterLine } from "../../posterior/line.ts";
 import { SHORTEST_WINDOW, type Window } from "../../run/warm-up.ts";
-import type { ModelAnalysis } from "../analysis.ts";
 import { standardised } from "../history.ts";
 import type { ChainContext, Kernel, Update, UpdateRule } from "../kernel.ts";
-import { ParameterLine } from "../line.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 
 const [FEWEST_MEMBERS, MOST_PARENTS] = [4, 3];

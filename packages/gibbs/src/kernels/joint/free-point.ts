@@ -1,5 +1,5 @@
+import type { ParameterLine } from "../../posterior/line.ts";
 import type { Track } from "../history.ts";
-import type { ParameterLine } from "../line.ts";
 import type { Confined } from "./confined.ts";
 
 /** In place of an address: a parameter with fixed ends, and one whose ends move. */

@@ -2,9 +2,9 @@
 // Kleppe, 2019). Where the block is Gaussian given the scales, that is the same as integrating it out.
 
 import { innerProduct, type Random } from "@milliner/core";
-import type { ModelAnalysis } from "../analysis.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import type { ParameterLine } from "../../posterior/line.ts";
 import type { Series } from "../history.ts";
-import type { ParameterLine } from "../line.ts";
 import { EllipticalSampler } from "../slice/elliptical.ts";
 import { FreePoint } from "./free-point.ts";
 import type { Position } from "./position.ts";

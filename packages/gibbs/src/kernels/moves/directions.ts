@@ -4,10 +4,10 @@
 // no compiling, and exact draws under a named method.
 
 import { Coordinate, neighboursOf, symbolsOf } from "@milliner/core";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import type { ExactConditional } from "../../posterior/conditional.ts";
 import { damagedSave } from "../../run/engine.ts";
 import type { Window } from "../../run/warm-up.ts";
-import type { ModelAnalysis } from "../analysis.ts";
-import type { ExactConditional } from "../exact/conditional.ts";
 import { ExactKernel } from "../exact/kernel.ts";
 import type { Axis } from "../history.ts";
 import { History, trackOf } from "../history.ts";

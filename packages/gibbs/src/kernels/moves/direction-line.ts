@@ -3,8 +3,8 @@
 
 import type { Coordinate, Expr, Motion } from "@milliner/core";
 import { exp, NO_NUMBERS, sigmoid, softplus, symbol } from "@milliner/core";
+import type { Line } from "../../posterior/line.ts";
 import type { Axis } from "../history.ts";
-import type { Line } from "../line.ts";
 
 /** What a parameter keeps in its scratch. */
 const [START, HEADING, ANCHOR, WIDTH] = [0, 1, 2, 3];

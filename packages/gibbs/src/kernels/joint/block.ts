@@ -11,9 +11,9 @@ import {
   TableGradient,
 } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
-import type { ModelAnalysis } from "../analysis.ts";
-import type { ParameterLine } from "../line.ts";
-import type { Barrier } from "../spreads.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import type { ParameterLine } from "../../posterior/line.ts";
+import type { Barrier } from "../../posterior/spreads.ts";
 import { confinedOf } from "./confined.ts";
 import { FreePoint } from "./free-point.ts";
 

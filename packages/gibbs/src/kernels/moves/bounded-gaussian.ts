@@ -4,7 +4,7 @@
 
 import type { Parameter } from "../../model/joint.ts";
 import type { Window } from "../../run/warm-up.ts";
-import { GaussianKernel, gaussianBlocks } from "../gaussian.ts";
+import { GaussianKernel, gaussianBlocks } from "../exact/gaussian.ts";
 import type { UpdateRule } from "../kernel.ts";
 import { namesOf } from "../kernel.ts";
 

@@ -1,9 +1,9 @@
 // A direct draw from a conditional whose formula shows a Gaussian, perhaps truncated, a beta, or a gamma in some power of
 // the parameter. It costs one pass over the parameter's terms.
 
-import { ExactKernel } from "./exact/kernel.ts";
-import type { UpdateRule } from "./kernel.ts";
-import { oneAtATime } from "./kernel.ts";
+import type { UpdateRule } from "../kernel.ts";
+import { oneAtATime } from "../kernel.ts";
+import { ExactKernel } from "./kernel.ts";
 
 export const conjugateRule: UpdateRule = {
   name: "conjugate",

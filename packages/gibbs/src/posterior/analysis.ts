@@ -17,7 +17,7 @@ import {
 } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
 import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
-import { ExactConditional } from "./exact/conditional.ts";
+import { ExactConditional } from "./conditional.ts";
 import type { Line } from "./line.ts";
 import { ParameterLine } from "./line.ts";
 import { Roles } from "./roles.ts";

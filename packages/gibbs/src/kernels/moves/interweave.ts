@@ -15,12 +15,12 @@ import {
   symbol,
 } from "@milliner/core";
 import type { StorageOf } from "../../model/leaf-formulas.ts";
-import type { ModelAnalysis } from "../analysis.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { ParameterLine } from "../../posterior/line.ts";
+import type { Group, Spread } from "../../posterior/spreads.ts";
 import { ExactKernel } from "../exact/kernel.ts";
 import type { Choice, Update, UpdateRule } from "../kernel.ts";
-import { ParameterLine } from "../line.ts";
 import { SliceKernel } from "../slice/kernel.ts";
-import type { Group, Spread } from "../spreads.ts";
 
 /** What a member keeps in its scratch. */
 const [BASE, STANDARDISED] = [0, 1];

@@ -7,15 +7,15 @@
 
 import type { Evaluable } from "@milliner/core";
 import { Coordinate, Elimination, labelGroups, leavesOfRow, MillinerError, neighboursOf, show } from "@milliner/core";
-import type { Parameter } from "../model/joint.ts";
-import type { Window } from "../run/warm-up.ts";
-import type { ModelAnalysis } from "./analysis.ts";
-import { History, trackOf } from "./history.ts";
-import type { ChainContext, Kernel, UpdateRule } from "./kernel.ts";
-import { countDirectDraws, namesOf } from "./kernel.ts";
-import { ParameterLine } from "./line.ts";
-import { aside, refuseIfUndefined } from "./refusals.ts";
-import { SliceKernel } from "./slice/kernel.ts";
+import type { Parameter } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { ParameterLine } from "../../posterior/line.ts";
+import { aside, refuseIfUndefined } from "../../posterior/refusals.ts";
+import type { Window } from "../../run/warm-up.ts";
+import { History, trackOf } from "../history.ts";
+import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import { countDirectDraws, namesOf } from "../kernel.ts";
+import { SliceKernel } from "../slice/kernel.ts";
 
 /** A lone label with more values than this is left to enumeration, which simplifies its terms. */
 const MOST_LONE_VALUES = 8;

@@ -1,9 +1,9 @@
 import type { Budget, Conditional, CutGuide, Density, Drawer, Envelope } from "@milliner/core";
 import { Gars, LARGE_POTENTIAL, MillinerError, observeMove, redraw } from "@milliner/core";
-import type { Line } from "../line.ts";
 import type { ClosedForm, Drawn } from "./closed-forms.ts";
 import { closedFormOf } from "./closed-forms.ts";
 import { Limits } from "./limits.ts";
+import type { Line } from "./line.ts";
 
 /** The density along a line, and the means to draw from it exactly. It holds nothing that a chain has learnt. */
 export class ExactConditional {

@@ -1,13 +1,13 @@
 // An exact draw of a discrete parameter with few values, from the density of each. It costs one evaluation for each.
 
 import { categoricalVariate, MillinerError } from "@milliner/core";
-import type { Parameter } from "../model/joint.ts";
-import type { ModelAnalysis } from "./analysis.ts";
-import type { ExactConditional } from "./exact/conditional.ts";
-import type { ChainContext, Kernel, UpdateRule } from "./kernel.ts";
-import { countDirectDraws, oneAtATime } from "./kernel.ts";
-import type { Line } from "./line.ts";
-import { refuseIfUndefined } from "./refusals.ts";
+import type { Parameter } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import type { ExactConditional } from "../../posterior/conditional.ts";
+import type { Line } from "../../posterior/line.ts";
+import { refuseIfUndefined } from "../../posterior/refusals.ts";
+import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import { countDirectDraws, oneAtATime } from "../kernel.ts";
 
 const MOST_VALUES = 256;
 

@@ -6,7 +6,7 @@ import { GibbsChain } from "../chain/chain.ts";
 import { CompiledModel } from "../chain/compiled.ts";
 import { streamsOf } from "../run/engine.ts";
 import { windowsOf } from "../run/warm-up.ts";
-import { garsRule } from "./gars.ts";
+import { garsRule } from "./exact/gars.ts";
 import { jointRule } from "./joint/rule.ts";
 import { sliceRule } from "./slice/kernel.ts";
 

@@ -2,11 +2,11 @@
 // needs a conditional whose tails and poles can be proved. It usually costs about twenty evaluations, and it crosses
 // between the modes of a conditional.
 
-import type { Parameter } from "../model/joint.ts";
-import { hasProperPrior, type ModelAnalysis } from "./analysis.ts";
-import { ExactKernel } from "./exact/kernel.ts";
-import type { UpdateRule } from "./kernel.ts";
-import { oneAtATime } from "./kernel.ts";
+import type { Parameter } from "../../model/joint.ts";
+import { hasProperPrior, type ModelAnalysis } from "../../posterior/analysis.ts";
+import type { UpdateRule } from "../kernel.ts";
+import { oneAtATime } from "../kernel.ts";
+import { ExactKernel } from "./kernel.ts";
 
 /** Above this work for one evaluation of each coefficient's conditional, hats for them all take more than 8 µs a sweep. */
 const MOST_WORK = 250;

@@ -4,11 +4,11 @@
 
 import { Coordinate, innerProduct, Predictors, type Slopes } from "@milliner/core";
 import type { Parameter } from "../../model/joint.ts";
-import type { ModelAnalysis } from "../analysis.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { LIKELIHOOD } from "../../posterior/line.ts";
 import { ExactKernel } from "../exact/kernel.ts";
 import type { Choice, Update, UpdateRule } from "../kernel.ts";
 import { namesOf } from "../kernel.ts";
-import { LIKELIHOOD } from "../line.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 import { DirectionLine } from "./direction-line.ts";
 

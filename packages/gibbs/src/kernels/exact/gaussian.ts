@@ -3,11 +3,11 @@
 // costs one sparse factorisation, whose work does not grow with rows of data that share a weight.
 
 import { gaussianGroups, LeastSquares, MillinerError, show, standardNormal } from "@milliner/core";
-import type { Parameter } from "../model/joint.ts";
-import type { ModelAnalysis } from "./analysis.ts";
-import { hasProperPrior } from "./analysis.ts";
-import type { ChainContext, Kernel, UpdateRule } from "./kernel.ts";
-import { countDirectDraws, namesOf } from "./kernel.ts";
+import type { Parameter } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import { hasProperPrior } from "../../posterior/analysis.ts";
+import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import { countDirectDraws, namesOf } from "../kernel.ts";
 
 /** Where a whole group costs too much, this many of its most widely read members are still drawn together. */
 const MOST_DENSE = 32;
