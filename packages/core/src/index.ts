@@ -15,6 +15,7 @@ export { BATCH, compileBatch } from "./compile/batch.ts";
 export type { Batch } from "./compile/batch-program.ts";
 export { Columns } from "./compile/columns.ts";
 export { compileFormulas, type Evaluate, generateOr } from "./compile/compile.ts";
+export { GradientTape } from "./compile/gradient-tape.ts";
 export { Tape } from "./compile/interpreter.ts";
 export { NO_ROWS } from "./compile/program.ts";
 export { Density, LARGE_POTENTIAL } from "./density/density.ts";
@@ -49,8 +50,7 @@ export { firstDifference } from "./fingerprint.ts";
 export { cholesky } from "./matrix/cholesky.ts";
 export { eigensystem } from "./matrix/eigen.ts";
 export { innerProduct } from "./matrix/inner-product.ts";
-export { coloursOf, eliminationOrder, factorWork, filledPattern, type Pattern } from "./matrix/pattern.ts";
-export { SparseCholesky } from "./matrix/sparse-cholesky.ts";
+export { eliminationOrder } from "./matrix/pattern.ts";
 export { flushed, Ud } from "./matrix/ud.ts";
 export { Gars } from "./methods/gars/gars.ts";
 export { observeMove, redraw } from "./methods/gars/redraw.ts";
@@ -71,11 +71,12 @@ export { parseArguments, parseFormula, parseOptional } from "./syntax/formula.ts
 export { Tokens } from "./syntax/tokens.ts";
 export { type CollectorOptions, TermCollector } from "./table/collector.ts";
 export { Conditional } from "./table/conditional.ts";
-export { type Evaluable, LocalPotential, leavesOfRow, TableEvaluator } from "./table/evaluation.ts";
+export { type Evaluable, LocalPotential, TableEvaluator } from "./table/evaluation.ts";
 export { TableGradient } from "./table/gradient.ts";
+export { jumpingLeaves } from "./table/jumps.ts";
 export { Elimination } from "./table/labels/elimination.ts";
 export { labelGroups } from "./table/labels/groups.ts";
-export { LeafStorage, setLeaf } from "./table/leaf.ts";
+export { LEAF_STRIDE, LeafStorage, setLeaf } from "./table/leaf.ts";
 export { LeastSquares } from "./table/least-squares.ts";
 export { ITSELF, type Motion, Planner } from "./table/planner.ts";
 export type { Slopes } from "./table/predictors.ts";
@@ -84,7 +85,15 @@ export { type Powers, powersOf, rescalingsOf } from "./table/products.ts";
 export type { Affine } from "./table/squares.ts";
 export { affineOf, gaussianGroups, squareOf } from "./table/squares.ts";
 export { assemble, Dissection, rangeClassOf, symbolOfClass } from "./table/template.ts";
-export { leavesInSlot, neighboursOf, type Shape, sizeOf, type TermTable } from "./table/term-table.ts";
+export {
+  cliquesOf,
+  leavesInSlot,
+  leavesOfRow,
+  neighboursOf,
+  type Shape,
+  sizeOf,
+  type TermTable,
+} from "./table/term-table.ts";
 export { isViolatedThroughout, shortfall, undefinedPart } from "./table/violations.ts";
 export { Arguments, allowingDegenerate, asOperand, asSquareMatrix, asTarget, isList } from "./targets/arguments.ts";
 export { requirementsIn } from "./targets/carried.ts";

@@ -3,6 +3,7 @@ import { checkChoice, checkKeys, MillinerError, NO_PULSE, show } from "@milliner
 import { once } from "@milliner/filters";
 import { GibbsChain } from "./chain/chain.ts";
 import { CompiledModel } from "./chain/compiled.ts";
+import { searchModes } from "./chain/search.ts";
 import type { Source } from "./checks/posterior.ts";
 import { noteIfUnobserved } from "./checks/unobserved.ts";
 import type { Output } from "./model/joint.ts";
@@ -82,10 +83,11 @@ export function gibbsEngine(
   const outputs = columns.map((column) => joint.outputs[column]);
   const starts = (settings.inits ?? [{}]).map((inits) => startsOf(joint, inits));
   const streams = streamsOf(settings.seed, source);
+  const search = once(() => searchModes(compiled, streams));
   return {
     names: outputs.map(({ name }) => name),
     plan: outputs.map((output) => methodOf(output) || "derived"),
-    chain: (index) => new GibbsChain(compiled, streams, index, columns, starts[index] ?? starts[0]),
+    chain: (index) => new GibbsChain(compiled, streams, index, columns, starts[index] ?? starts[0], search),
   };
 }
 

@@ -10,7 +10,7 @@ const IN_PLACE: Partial<Record<Expr["op"], number>> = { add: 1, sub: 2, mul: 3, 
 export class Tape {
   /** Write the symbols here, call `run`, and read the roots. */
   readonly registers: Float64Array;
-  private readonly graph: Graph;
+  readonly graph: Graph;
   private readonly places = new Map<Expr, number>();
   private readonly functions: Operation["value"][] = [];
   /** For each operation: its code in `IN_PLACE` or 0, its register, and those of four arguments. */
@@ -39,9 +39,10 @@ export class Tape {
     return this.places.get(this.graph.first(node)) ?? this.registers.length - 1;
   }
 
-  run(): void {
+  /** By default it runs all the operations. */
+  run(from = 0, to: number = this.functions.length): void {
     const { registers: r, operands: o, functions } = this;
-    for (let i = 0, at = 0; i < functions.length; i++, at += 6) {
+    for (let i = from, at = 6 * from; i < to; i++, at += 6) {
       const code = o[at];
       const to = o[at + 1];
       const a = r[o[at + 2]];
@@ -78,8 +79,8 @@ export function interpretRoutine({ scalars, loops, stride, inputs, outputs }: Pr
   };
 }
 
-export function interpretGather({ shared = [], inputs, assigned, added, scattered = [] }: GatherProgram): Gather {
-  const tape = new Tape([...assigned, ...added, ...scattered].map(([, output]) => output));
+export function interpretGather({ shared = [], inputs, assigned, added }: GatherProgram): Gather {
+  const tape = new Tape([...assigned, ...added].map(([, output]) => output));
   const places = inputs.map((input) => tape.placeOf(input));
   return (values, table, from, to, data) => {
     for (let j = 0; j < shared.length; j++) tape.registers[tape.placeOf(shared[j])] = values[table[j]];
@@ -88,10 +89,6 @@ export function interpretGather({ shared = [], inputs, assigned, added, scattere
       tape.run();
       for (const [i, output] of assigned) data[table[at] + i] = tape.registers[tape.placeOf(output)];
       for (const [i, output] of added) data[table[at] + i] += tape.registers[tape.placeOf(output)];
-      for (const [input, output] of scattered) {
-        const address = table[shared.includes(input) ? shared.indexOf(input) : at + inputs.indexOf(input) + 1];
-        data[address] += data[table[at]] * tape.registers[tape.placeOf(output)];
-      }
     }
   };
 }

@@ -113,29 +113,21 @@ export function generateRoutine({ scalars, loops, stride, inputs, outputs }: Pro
   }`);
 }
 
-export function generateGather({ shared = [], inputs, assigned, added, scattered = [] }: GatherProgram): Gather {
+export function generateGather({ shared = [], inputs, assigned, added }: GatherProgram): Gather {
   const symbols = new Map<Expr, Slotted<string>>();
   for (const [j, input] of shared.entries()) symbols.set(input, [0, `values[table[${j}]]`]);
   for (const [j, input] of inputs.entries()) symbols.set(input, [1, `values[table[at + ${j + 1}]]`]);
   const writer = new Writer(
-    [...assigned, ...added, ...scattered].map(([, output]) => [1, output]),
+    [...assigned, ...added].map(([, output]) => [1, output]),
     symbols,
   );
-  // What goes to a shared address is summed in a variable first.
-  const totals = scattered.map(([input]) => shared.indexOf(input)).filter((j) => j >= 0);
-  const targetOf = (input: Expr): string =>
-    shared.includes(input) ? `t${shared.indexOf(input)}` : `data[table[at + ${inputs.indexOf(input) + 1}]]`;
   return link(`function gather(values, table, from, to, data) {
     ${writer.statements(0)}
-    ${totals.map((j) => `let t${j} = 0;`).join(" ")}
     for (let at = from; at < to; at += ${inputs.length + 1}) {
       const place = table[at];
       ${writer.statements(1)}
       ${assigned.map(([offset, output]) => `data[place + ${offset}] = ${writer.text(output)};`).join("\n")}
       ${added.map(([offset, output]) => `data[place + ${offset}] += ${writer.text(output)};`).join("\n")}
-      ${scattered.length > 0 ? "const factor = data[place];" : ""}
-      ${scattered.map(([input, output]) => `${targetOf(input)} += factor * ${writer.text(output)};`).join("\n")}
     }
-    ${totals.map((j) => `data[table[${j}]] += t${j};`).join("\n")}
   }`);
 }

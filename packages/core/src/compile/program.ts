@@ -35,11 +35,7 @@ export interface GatherProgram {
   readonly inputs: readonly Expr[];
   readonly assigned: readonly Slot[];
   readonly added: readonly Slot[];
-  /** Each formula, times `data[destination]`, is added to `data` at the address of its input. */
-  readonly scattered?: readonly Scattered[];
 }
-
-export type Scattered = readonly [input: Expr, formula: Expr];
 
 export type Gather = (values: Float64Array, table: Int32Array, from: number, to: number, data: Float64Array) => void;
 

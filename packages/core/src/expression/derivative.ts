@@ -1,5 +1,5 @@
 import { constant, type Expr, isConstant, toExpr } from "./expr.ts";
-import { abs, logGamma, mul, select, sum } from "./functions.ts";
+import { abs, div, logGamma, mul, select, sum } from "./functions.ts";
 import { identitiesOf } from "./identities.ts";
 import { type Dependence, dependsOn, memoized, nodesOf, withArgs } from "./walk.ts";
 
@@ -29,6 +29,16 @@ function secantOf(node: Expr, i: number): Expr {
   return up.sub(down).div(step.mul(2));
 }
 
+/** The derivatives of a node in each of its arguments, from its own value where that saves a division or a power. */
+export function partialsOf(node: Expr): Expr[] {
+  const [a, b] = node.args;
+  if (node.op === "opaque") return node.args.map((_, i) => secantOf(node, i));
+  if (node.op === "div") return [div(1, b), node.mul(div(1, b)).neg()];
+  if (node.op === "power" && b.value < 1) return [node.div(a).mul(b), constant(0)];
+  const partials = identitiesOf(node).partials(node, ...node.args);
+  return node.args.map((_, i) => toExpr(partials[i] ?? 0));
+}
+
 /** Where one of these has no use for an argument, that argument's own slopes may be NaN. */
 const BRANCHES: ReadonlySet<Expr["op"]> = new Set(["select", "min", "max", "logAddExp"]);
 
@@ -40,12 +50,12 @@ export function gradient(root: Expr, variables: readonly Expr[]): Expr[] {
   for (const node of nodesOf([root], varies).reverse()) {
     if (node.args.length === 0 || !shares.has(node)) continue;
     const adjoint = sum(shares.get(node) ?? []);
-    const partials = identitiesOf(node).partials(node, ...node.args);
+    const partials = partialsOf(node);
     for (const [i, arg] of node.args.entries()) {
       if (!varies(arg)) continue;
-      const partial = node.op === "opaque" ? secantOf(node, i) : toExpr(partials[i] ?? 0);
+      const partial = partials[i];
       const share = mul(adjoint, partial);
-      const isGuarded = branched.has(node) && partial.args.length > 0;
+      const isGuarded = branched.has(node) && partial.op !== "constant";
       shares.set(arg, [...(shares.get(arg) ?? []), isGuarded ? select(0, abs(adjoint), share, 0) : share]);
       if (branched.has(node) || BRANCHES.has(node.op)) branched.add(arg);
     }

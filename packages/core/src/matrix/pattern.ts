@@ -42,26 +42,3 @@ export function filledPattern(
   }
   return { starts, columns: Int32Array.from(columns) };
 }
-
-/** The work of a Cholesky factorisation. */
-export function factorWork({ starts, columns }: Pattern): number {
-  return columns.reduce((total, column) => total + 2 + starts[column + 1] - starts[column], starts.length);
-}
-
-/**
- * Colours the columns of a symmetric matrix, so that its products with the sums of each colour's columns show all its entries
- * (Powell and Toint, 1979). Entry (j, k) is row `j` of the product for the colour of `k`.
- */
-export function coloursOf({ starts, columns }: Pattern): Int32Array {
-  const colours = new Int32Array(starts.length - 1);
-  const takenFor = new Int32Array(starts.length).fill(-1);
-  for (let j = colours.length - 1; j >= 0; j--) {
-    for (let k = starts[j]; k < starts[j + 1]; k++) {
-      const other = columns[k];
-      takenFor[colours[other]] = j;
-      for (let i = starts[other]; i < starts[other + 1]; i++) takenFor[colours[columns[i]]] = j;
-    }
-    while (takenFor[colours[j]] === j) colours[j]++;
-  }
-  return colours;
-}

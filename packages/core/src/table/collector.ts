@@ -7,6 +7,7 @@ import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
 import { constant } from "../expression/expr.ts";
 import { isSafeProduct } from "../expression/linear.ts";
+import { nodesOf } from "../expression/walk.ts";
 import { Constants } from "./constants.ts";
 import { checkHistory, historyOf, SHALLOW } from "./history.ts";
 import { LEAF_STRIDE, SCRATCH_FIELD, setLeaf } from "./leaf.ts";
@@ -20,6 +21,9 @@ import { LABEL_VALUES, occurrencesIn } from "./term-table.ts";
 const LARGE_SUM = 200;
 /** Deep terms wait until there are this many, which is enough to show what they share and takes little memory. */
 const MOST_WAITING = 2000;
+
+/** A part of more nodes than this becomes an intermediate, once it has been in so many terms that each needed a new shape. */
+const [LARGE_PART, MOST_COPIES] = [150, 4];
 
 /** Like a leaf's tag it is not negative, and no leaf has it. */
 const NORMALISER = 2 ** 30;
@@ -46,6 +50,7 @@ export class TermCollector {
   private readonly terms = new Map<string, Rows>();
   private readonly recursion = new Map<string, Rows>();
   private readonly intermediates = new Map<Expr, number>();
+  private readonly copies = new Map<Expr, number>();
   private historyNodes = 0;
   private waiting: { term: Expr; tag: number; origin: string | undefined }[] = [];
 
@@ -79,7 +84,7 @@ export class TermCollector {
       return;
     }
     checkDepth(term);
-    this.split(term, tag);
+    this.addWhole(term, tag);
   }
 
   finish(): TermTable {
@@ -117,15 +122,34 @@ export class TermCollector {
     checkHistory(0, this.historyNodes);
     for (const [i, node] of intermediates.entries()) {
       if (i % 256 === 0) pulse();
-      this.addRow(this.recursion, new Dissection(node, 1, isStored), this.intermediates.size);
-      this.intermediates.set(node, this.intermediates.size);
+      this.store(node);
     }
     for (const { term, tag, origin } of waiting) {
       this.origin = origin;
       pulse();
-      this.split(term, tag);
+      this.addWhole(term, tag);
     }
     this.origin = undefined;
+  }
+
+  private addWhole(term: Expr, tag: number): void {
+    const shapeCount = this.terms.size;
+    this.split(term, tag);
+    if (this.options.allowsRecursion && this.terms.size > shapeCount) this.storeRepeatedParts(term);
+  }
+
+  private store(node: Expr): void {
+    this.addRow(this.recursion, new Dissection(node, 1, this.isStored), this.intermediates.size);
+    this.intermediates.set(node, this.intermediates.size);
+  }
+
+  /** Each of the effects less their mean has a shape of its own, and each shape would hold the whole mean. */
+  private storeRepeatedParts(term: Expr): void {
+    const isLarge = (node: Expr): boolean => node.size > LARGE_PART && !this.isStored(node);
+    const parts = nodesOf([term], isLarge).filter(isLarge);
+    for (const part of parts) this.copies.set(part, (this.copies.get(part) ?? 0) + 1);
+    const outermost = parts.findLast((part) => (this.copies.get(part) ?? 0) > MOST_COPIES);
+    if (outermost) this.store(outermost);
   }
 
   private split(term: Expr, tag: number): void {

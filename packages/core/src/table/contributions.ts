@@ -1,7 +1,7 @@
 // What the terms of one shape contribute to a conditional: weights times atoms, and the routines that gather them.
 
 import { compileGather } from "../compile/compile.ts";
-import type { Gather, Scattered, Slot } from "../compile/program.ts";
+import type { Gather, Slot } from "../compile/program.ts";
 import { hoister } from "../density/direct.ts";
 import { constant, type Expr, isConstant, symbol } from "../expression/expr.ts";
 import type { Linear } from "../expression/linear.ts";
@@ -190,14 +190,9 @@ export function withStoredLogs(row: RowFormula): (output: Expr) => Expr {
   return (output) => rewrite(output);
 }
 
-export function gatherer(
-  outputs: readonly Slot[],
-  weightCount: number,
-  row: RowFormula,
-  scattered: readonly Scattered[] = [],
-): Gatherer | undefined {
-  if (outputs.length + scattered.length === 0) return undefined;
-  const inputs = symbolsOf([...outputs.map(([, output]) => output), ...scattered.flat()]);
+export function gatherer(outputs: readonly Slot[], weightCount: number, row: RowFormula): Gatherer | undefined {
+  if (outputs.length === 0) return undefined;
+  const inputs = symbolsOf(outputs.map(([, output]) => output));
   const added = outputs.filter(([place]) => place < weightCount);
   const assigned = outputs.filter(([place]) => place >= weightCount);
   const routines = new Map<string, Gather>();
@@ -205,8 +200,7 @@ export function gatherer(
     sources: inputs.map((input) => sourceOf(row, input)),
     routine: (isShared) => {
       const [shared, own] = [true, false].map((wanted) => inputs.filter((_, j) => isShared[j] === wanted));
-      const routine =
-        routines.get(isShared.join()) ?? compileGather({ shared, inputs: own, added, assigned, scattered });
+      const routine = routines.get(isShared.join()) ?? compileGather({ shared, inputs: own, added, assigned });
       routines.set(isShared.join(), routine);
       return routine;
     },

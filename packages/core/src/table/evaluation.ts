@@ -8,7 +8,6 @@ import type { Pass } from "./conditional.ts";
 import { passOf } from "./conditional.ts";
 import type { Gatherer, RowFormula, Source } from "./contributions.ts";
 import { gatherer, withStoredLogs } from "./contributions.ts";
-import { LEAF_STRIDE } from "./leaf.ts";
 import type { Downstream } from "./recursion.ts";
 import { Recursion, runsOf } from "./recursion.ts";
 import type { Omits, RowSet, Shape, TermTable } from "./term-table.ts";
@@ -17,13 +16,17 @@ import { rowSetOf, sizeOf } from "./term-table.ts";
 /** A sum is lost in rounding if its terms are this large and cancel. Their rounding errors then reach about 0.02. */
 const HUGE_TERMS = 1e14;
 
+/** `sums` has the total of some terms, and that of their magnitudes. */
+export const isLostInRounding = (sums: Float64Array): boolean =>
+  sums[1] > HUGE_TERMS && Math.abs(sums[0]) < 1e-6 * sums[1];
+
 /** A pass over the rows of one shape. */
 export interface ShapePass extends Pass {
   readonly width: number;
 }
 
 /** Every row gets the same destination. */
-export function shapePassOf({ slots, addresses, tags }: Shape, routine: Gatherer, destination: number): ShapePass {
+function shapePassOf({ slots, addresses, tags }: Shape, routine: Gatherer, destination: number): ShapePass {
   const { sources } = routine;
   const rows = new Int32Array(tags.length * (sources.length + 1));
   for (let at = 0, end = 0; at < addresses.length; at += slots.length) {
@@ -126,7 +129,7 @@ export class LocalPotential implements Evaluable {
   }
 
   get isLostInRounding(): boolean {
-    return this.sums[1] > HUGE_TERMS && Math.abs(this.sums[0]) < 1e-6 * this.sums[1];
+    return isLostInRounding(this.sums);
   }
 
   propagate(values: Float64Array): void {
@@ -167,9 +170,4 @@ export class LocalPotential implements Evaluable {
       }
     }
   }
-}
-
-/** The indices of the leaves that one row reads directly. */
-export function leavesOfRow({ slots, leafCount, addresses }: Shape, row: number): number[] {
-  return Array.from({ length: leafCount }, (_, j) => addresses[row * slots.length + j] / LEAF_STRIDE);
 }

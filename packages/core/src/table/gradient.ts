@@ -1,87 +1,88 @@
-// The slopes of a table's terms in some of its leaves, and which of those leaves share a term.
+// The terms of a table that some leaves move, and their gradient, in one pass.
 
-import { gradient } from "../expression/derivative.ts";
-import { isConstant } from "../expression/expr.ts";
-import { gatherer } from "./contributions.ts";
-import type { LocalPotential, ShapePass, TableEvaluator } from "./evaluation.ts";
-import { rowFormulaOf, shapePassOf } from "./evaluation.ts";
-import { LEAF_STRIDE } from "./leaf.ts";
-import { leavesInSlot } from "./term-table.ts";
+import { compileSumGradient, type SumGradient } from "../compile/sum-gradient.ts";
+import type { Expr } from "../expression/expr.ts";
+import { symbolsOf } from "../expression/walk.ts";
+import type { Source } from "./contributions.ts";
+import { isLostInRounding, rowFormulaOf, type TableEvaluator } from "./evaluation.ts";
+import { leavesInSlot, type Shape, sizeOf } from "./term-table.ts";
+
+interface Pass {
+  readonly run: SumGradient;
+  readonly addresses: Int32Array;
+  readonly data: Float64Array;
+  readonly rows: number;
+}
+
+/** `moves` is by slot. The data are copied side by side, where the processor reads them fastest. */
+function passOf(shape: Shape, moves: readonly boolean[], values: Float64Array): Pass {
+  const { formula, sources } = rowFormulaOf(shape);
+  const [rows, width] = [shape.tags.length, shape.slots.length];
+  const sourceOf = (input: Expr): Source => sources.get(input) as Source;
+  const [shared, gathered, columns]: Expr[][] = [[], [], []];
+  for (const input of symbolsOf([formula])) {
+    const [slot] = sourceOf(input);
+    let row = 1;
+    while (row < rows && shape.addresses[row * width + slot] === shape.addresses[slot]) row++;
+    (row === rows ? shared : slot < shape.changingCount ? gathered : columns).push(input);
+  }
+  const addresses = new Int32Array(shared.length + rows * gathered.length);
+  const data = new Float64Array(rows * columns.length);
+  for (const [j, [slot, field]] of shared.map(sourceOf).entries()) addresses[j] = shape.addresses[slot] + field;
+  for (const [j, [slot, field]] of gathered.map(sourceOf).entries())
+    for (let row = 0; row < rows; row++)
+      addresses[shared.length + row * gathered.length + j] = shape.addresses[row * width + slot] + field;
+  for (const [j, [slot]] of columns.map(sourceOf).entries())
+    for (let row = 0; row < rows; row++) data[row * columns.length + j] = values[shape.addresses[row * width + slot]];
+  const variables = [...shared, ...gathered].filter((input) => moves[sourceOf(input)[0]]);
+  return { run: compileSumGradient({ term: formula, shared, gathered, columns, variables }), addresses, data, rows };
+}
 
 export class TableGradient {
   private readonly evaluator: TableEvaluator;
-  private readonly leaves: readonly number[];
-  /** By leaf, its place among those that move, or -1. */
-  private readonly places: Int32Array;
-  /** Laid out like the values, so a leaf's stored logs have slopes of their own. The last is the 1 that each term starts from. */
-  private readonly slopes: Float64Array;
-  /** By shape. It is null for one with no slope. */
-  private readonly passes: (ShapePass | null)[] = [];
+  /** Walls come first, because other terms may be NaN behind them. */
+  private readonly passes: Pass[] = [];
+  private readonly wallCount: number;
+  private readonly size: number;
+  private readonly sums = new Float64Array(2);
 
-  constructor(evaluator: TableEvaluator, leaves: readonly number[]) {
+  constructor(evaluator: TableEvaluator, leaves: ReadonlySet<number>) {
+    const { shapes, recursion, values } = evaluator.table;
+    const walls: Pass[] = [];
     this.evaluator = evaluator;
-    this.leaves = leaves;
-    this.places = new Int32Array(evaluator.table.leaves.length).fill(-1);
-    for (const [place, leaf] of leaves.entries()) this.places[leaf] = place;
-    this.slopes = new Float64Array(evaluator.table.wholeNumbers + 1);
-  }
-
-  /** The slopes of some terms, by address. The intermediates must be up to date. The next call overwrites them. */
-  at({ parts, size, stretches }: LocalPotential, values: Float64Array): Float64Array {
-    const { slopes, passes, evaluator } = this;
-    evaluator.budget.spend(size);
-    slopes.fill(0);
-    slopes[slopes.length - 1] = 1;
-    for (let k = 0; k < parts.length; k++) {
-      const { shape, runs } = parts[k];
-      if (passes[shape] === undefined) passes[shape] = this.passOf(shape);
-      const pass = passes[shape];
-      for (let i = 0; pass && i < runs.length; i += 2)
-        pass.run(values, pass.table, pass.first + runs[i] * pass.width, pass.first + runs[i + 1] * pass.width, slopes);
+    this.size = recursion.reduce((total, shape) => total + 2 * shape.tags.length * sizeOf(shape), 0);
+    for (const shape of shapes) {
+      const moves = shape.slots.map((_, slot) =>
+        slot < shape.leafCount
+          ? leavesInSlot(shape, slot).some((leaf) => leaves.has(leaf))
+          : slot < shape.changingCount,
+      );
+      if (!moves.includes(true)) continue;
+      (shape.template.op === "wall" ? walls : this.passes).push(passOf(shape, moves, values));
+      this.size += shape.tags.length * sizeOf(shape);
     }
-    if (stretches.length > 0) evaluator.recursion.runBackwards(values, slopes);
-    return slopes;
+    this.wallCount = walls.length;
+    this.passes.unshift(...walls);
   }
 
-  /** The sets of places whose leaves share a term. All that meet a recursion count as one set. */
-  cliquesOf({ parts }: LocalPotential): number[][] {
-    const { places, leaves, evaluator } = this;
-    const cliques = new Map<string, number[]>();
-    const recursive = new Set([...leaves.keys()].filter((place) => evaluator.recursion.isFedBy(leaves[place])));
-    for (const { shape, runs } of parts) {
-      const { addresses, slots, leafCount, changingCount } = evaluator.table.shapes[shape];
-      for (let i = 0; i < runs.length; i += 2) {
-        for (let row = runs[i]; row < runs[i + 1]; row++) {
-          const at = row * slots.length;
-          let isRepeat = row > runs[i];
-          for (let j = 0; j < leafCount && isRepeat; j++)
-            isRepeat = addresses[at + j] === addresses[at + j - slots.length];
-          if (isRepeat) continue;
-          const clique: number[] = [];
-          for (let j = 0; j < leafCount; j++) {
-            const place = places[addresses[at + j] / LEAF_STRIDE];
-            if (place >= 0) clique.push(place);
-          }
-          if (changingCount > leafCount) for (const place of clique) recursive.add(place);
-          else if (clique.length > 1) cliques.set(clique.join(), clique);
-        }
-      }
+  /**
+   * The sum of the terms, but for some that the leaves do not move. It is Infinity behind a wall, and NaN where it has
+   * overflowed or is lost in rounding. The slopes are added to `slopes`, which is laid out like the values, so that a leaf's
+   * stored logs have slopes of their own.
+   */
+  at(values: Float64Array, slopes: Float64Array): number {
+    const { passes, sums, evaluator } = this;
+    const isRecursive = evaluator.table.recursion.length > 0;
+    evaluator.budget.spend(this.size);
+    if (isRecursive) evaluator.recursion.run(values);
+    sums[0] = 0;
+    sums[1] = 0;
+    for (let k = 0; k < passes.length; k++) {
+      const pass = passes[k];
+      pass.run(values, pass.addresses, pass.data, pass.rows, slopes, sums);
+      if (k < this.wallCount && sums[0] === Infinity) return Infinity;
     }
-    return [...cliques.values(), [...recursive]];
-  }
-
-  private passOf(index: number): ShapePass | null {
-    const shape = this.evaluator.table.shapes[index];
-    const moves = (slot: number): boolean =>
-      slot < shape.leafCount
-        ? leavesInSlot(shape, slot).some((leaf) => this.places[leaf] >= 0)
-        : slot < shape.changingCount;
-    const row = rowFormulaOf(shape);
-    const inputs = [...row.sources].flatMap(([input, [slot]]) => (moves(slot) ? [input] : []));
-    const scattered = gradient(row.formula, inputs).flatMap((slope, j) =>
-      isConstant(slope, 0) ? [] : [[inputs[j], slope] as const],
-    );
-    const routine = gatherer([], 0, row, scattered);
-    return routine ? shapePassOf(shape, routine, this.slopes.length - 1) : null;
+    if (isRecursive) evaluator.recursion.runBackwards(values, slopes);
+    return sums[0] - sums[0] === 0 && !isLostInRounding(sums) ? sums[0] : Number.NaN;
   }
 }

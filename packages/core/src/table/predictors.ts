@@ -3,9 +3,9 @@
 import { compileFormulas, type Evaluate } from "../compile/compile.ts";
 import type { Expr } from "../expression/expr.ts";
 import { dependsOn } from "../expression/walk.ts";
-import { leavesOfRow } from "./evaluation.ts";
 import { affineOf } from "./squares.ts";
 import type { Shape, TermTable } from "./term-table.ts";
+import { leavesOfRow } from "./term-table.ts";
 
 /** The slope on each leaf, by the leaf's index. */
 export type Slopes = ReadonlyMap<number, number>;

@@ -2,8 +2,8 @@
 
 import type { Expr } from "../expression/expr.ts";
 import { dependsOn } from "../expression/walk.ts";
-import { leavesOfRow } from "./evaluation.ts";
 import type { Shape, TermTable } from "./term-table.ts";
+import { leavesOfRow } from "./term-table.ts";
 
 /** For each leaf or slot that takes part, the power of a common factor by which it is multiplied. */
 export type Powers<Key> = ReadonlyMap<Key, number>;

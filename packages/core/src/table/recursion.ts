@@ -1,13 +1,10 @@
 // Keeps the intermediates of a table up to date, and finds what lies downstream of a leaf.
 
 import type { Pulse } from "../budget.ts";
-import { compileGather } from "../compile/compile.ts";
-import type { Gather } from "../compile/program.ts";
-import type { Sequence } from "../compile/sequence.ts";
-import { compileSequence } from "../compile/sequence.ts";
-import { gradient } from "../expression/derivative.ts";
+import type { Backwards, Instruction, Sequence } from "../compile/sequence.ts";
+import { compileBackwards, compileSequence } from "../compile/sequence.ts";
 import { LEAF_STRIDE } from "./leaf.ts";
-import type { Shape, TermTable } from "./term-table.ts";
+import type { TermTable } from "./term-table.ts";
 import { sizeOf } from "./term-table.ts";
 
 /** Rising whole numbers, as pairs of the first of a run and the one after its last. */
@@ -41,15 +38,19 @@ export class Recursion {
   /** By address, the occurrences of an intermediate among the terms. */
   private readonly occurrences = new Map<number, number[]>();
   private readonly sequence: Sequence | undefined;
-  private readonly shapes: readonly Shape[];
-  private reverses: readonly Gather[] | undefined;
+  private readonly instructions: readonly Instruction[];
+  private backwards: Backwards | undefined;
 
   constructor({ leaves, recursion, shapes }: TermTable, pulse: Pulse) {
     const count = recursion.reduce((total, { tags }) => total + tags.length, 0);
     const append = (lists: Map<number, number[]>, address: number, ...items: number[]): void => {
       if (!lists.get(address)?.push(...items)) lists.set(address, items);
     };
-    this.shapes = recursion;
+    this.instructions = recursion.map(({ slots, template, changingCount }) => ({
+      inputs: slots,
+      result: template,
+      changingCount,
+    }));
     this.firstAddress = leaves.length * LEAF_STRIDE;
     this.starts = new Int32Array(count + 1);
     this.sizes = new Int32Array(count);
@@ -71,8 +72,7 @@ export class Recursion {
         for (let j = leafCount; j < changingCount; j++) append(this.occurrences, addresses[at + j], k, at);
       }
     }
-    if (count > 0)
-      this.sequence = compileSequence(recursion.map(({ slots, template }) => ({ inputs: slots, result: template })));
+    if (count > 0) this.sequence = compileSequence(this.instructions);
   }
 
   isFedBy(leaf: number): boolean {
@@ -99,14 +99,7 @@ export class Recursion {
 
   /** Hands the slope in each intermediate on to what it reads. `slopes` is laid out like the values. */
   runBackwards(values: Float64Array, slopes: Float64Array): void {
-    this.reverses ??= this.shapes.map(({ template, slots, changingCount }) => {
-      const scattered = gradient(template, slots.slice(0, changingCount)).map((slope, j) => [slots[j], slope] as const);
-      return compileGather({ inputs: slots, assigned: [], added: [], scattered });
-    });
-    const { code, starts, reverses, firstAddress } = this;
-    for (let index = starts.length - 2; index >= 0; index--) {
-      const at = starts[index];
-      if (slopes[firstAddress + index] !== 0) reverses[code[at]](values, code, at + 1, at + 2, slopes);
-    }
+    this.backwards ??= compileBackwards(this.instructions);
+    this.backwards(values, this.code, this.starts, slopes);
   }
 }

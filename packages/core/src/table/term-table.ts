@@ -112,3 +112,28 @@ export function leavesInSlot({ addresses, slots, tags }: Shape, slot: number): I
   for (let row = 0; row < leaves.length; row++) leaves[row] = addresses[row * slots.length + slot] / LEAF_STRIDE;
   return leaves;
 }
+
+/** The sets of leaves that share a term. All that meet a recursion count as one set. */
+export function cliquesOf({ shapes, recursion }: TermTable): number[][] {
+  const cliques = new Map<string, number[]>();
+  const recursive = new Set<number>();
+  for (const [k, shape] of [...shapes, ...recursion].entries()) {
+    const { addresses, slots, leafCount, changingCount } = shape;
+    for (let at = 0; at < addresses.length; at += slots.length) {
+      let isRepeat = at > 0;
+      for (let j = 0; j < leafCount && isRepeat; j++) isRepeat = addresses[at + j] === addresses[at + j - slots.length];
+      if (isRepeat) continue;
+      const clique = leavesOfRow(shape, at / slots.length);
+      if (changingCount > leafCount || k >= shapes.length) for (const leaf of clique) recursive.add(leaf);
+      else if (clique.length > 1) cliques.set(clique.join(), clique);
+    }
+  }
+  return [...cliques.values(), [...recursive]];
+}
+
+/** The indices of the leaves that one row reads directly. */
+export function leavesOfRow({ slots, leafCount, addresses }: Shape, row: number): number[] {
+  const leaves: number[] = [];
+  for (let j = 0; j < leafCount; j++) leaves.push(addresses[row * slots.length + j] / LEAF_STRIDE);
+  return leaves;
+}

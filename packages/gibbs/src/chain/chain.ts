@@ -1,47 +1,52 @@
-import { firstDifference, LeafStorage, NO_NUMBERS } from "@milliner/core";
-import type { Parameter } from "../model/joint.ts";
+import { firstDifference, NO_NUMBERS } from "@milliner/core";
+import { type Parameter, packed } from "../model/joint.ts";
 import type { Chain, ChainState, Findings, Streams } from "../run/engine.ts";
 import { checkFingerprint, damagedSave, field } from "../run/engine.ts";
-import type { Window } from "../run/warm-up.ts";
+import { SHORTEST_WINDOW, type Window, windowsOf } from "../run/warm-up.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { lockedNames } from "./locks.ts";
-import { leavePlateau } from "./plateaus.ts";
-import { joinBetterScout, maySearch, scout, scoutRows } from "./scouts.ts";
+import { endRows } from "./missed-modes.ts";
+import { ascend, type End, joinBetterEnd } from "./search.ts";
 import { start } from "./start.ts";
 import { Sweeper } from "./sweeper.ts";
 
 /** A collapsed scale stays so for long, and need not be looked for in every draw. */
 const DRAWS_PER_CHECK = 32;
 
-/** After this many searches that find nothing better, a plateau is taken to be the posterior. */
-const VAIN_SEARCHES = 2;
+/** A chain from a release with other kernels tunes the present ones for so many sweeps. */
+const RETUNING_SWEEPS = 300;
 
 /** One Gibbs chain. */
 export class GibbsChain implements Chain {
   private readonly model: CompiledModel;
   private readonly sweeper: Sweeper;
   private readonly streams: Streams;
+  private readonly search: () => readonly End[];
   private readonly index: number;
   private readonly columns: readonly number[];
   private readonly starts: ReadonlyMap<Parameter, number>;
   /** All the outputs of one draw, where only some are recorded. */
   private readonly outputs: Float64Array | undefined;
+  /** The ends of the search for modes: as rows for the warning, and those that the chain may join. */
   private scouts: Float64Array = NO_NUMBERS;
-  private scoutEnds: readonly Float64Array[] = [];
-  private searchesLeft = 0;
+  private ends: readonly End[] = [];
+  /** The saved state that it was restored from, if its kernels are yet to be tuned. */
+  private untuned: ChainState | undefined;
   private locked: readonly string[] = [];
 
-  /** `columns` are the outputs to record, and `starts` the user's starting values. */
+  /** `columns` are the outputs to record, and `starts` the user's starting values. All chains share one `search`. */
   constructor(
     model: CompiledModel,
     streams: Streams,
     index: number,
     columns: readonly number[],
     starts: ReadonlyMap<Parameter, number>,
+    search: () => readonly End[] = () => [],
   ) {
     const { length } = model.joint.outputs;
     this.model = model;
     this.streams = streams;
+    this.search = search;
     this.index = index;
     this.columns = columns;
     this.starts = starts;
@@ -55,35 +60,32 @@ export class GibbsChain implements Chain {
     const pair = index >> 1;
     const dispersal = { side: index % 2 === 0 ? 1 : -1, reach: pair % 2 === 0 ? 2 : 6 };
     start(model, this.sweeper, streams(`start ${pair}`), dispersal, this.starts);
-    const searches = maySearch(model, warmup);
-    const ends = searches ? scout(model, streams, index) : [];
-    this.scouts = scoutRows(
-      model,
-      ends,
-      this.columns.map((column) => model.joint.outputs[column].name),
-    );
-    // The user's own starts may be meant to choose a mode.
-    if (this.starts.size === 0) [this.scoutEnds, this.searchesLeft] = [ends, searches ? VAIN_SEARCHES : 0];
+    if (warmup >= SHORTEST_WINDOW) {
+      if (model.needsOptimiser) ascend(model, this.sweeper);
+      const names = this.columns.map((column) => model.joint.outputs[column].name);
+      if (index === 0) this.scouts = endRows(this.search(), model.joint.parameters, names);
+      // The user's own starts may be meant to choose a mode.
+      if (this.starts.size === 0) this.ends = this.search();
+    }
     for (const warning of model.joint.warnings) this.sweeper.warn(warning);
   }
 
   adapt(window: Window | undefined): void {
     const { sweeper } = this;
-    if (window?.from && !window.isLast) {
-      joinBetterScout(this.model, this.scoutEnds, sweeper.values);
-      if (
-        this.searchesLeft > 0 &&
-        !leavePlateau(this.model, this.streams, `${this.index} ${window.from}`, sweeper.values)
-      )
-        this.searchesLeft--;
-    }
+    if (window && !window.isLast && this.ends.length > 0 && (window.from > 0 || this.model.needsOptimiser))
+      joinBetterEnd(this.model, this.ends, sweeper.values, this.streams);
     sweeper.adapt(window);
     if (window) return;
     Object.assign(sweeper.drawer.counts, { proposals: 0, accepted: 0 });
     this.locked = lockedNames(this.model, sweeper.values);
   }
 
+  get hasDiverged(): boolean {
+    return this.sweeper.hasDiverged;
+  }
+
   sweep(): void {
+    if (this.untuned) this.retune();
     this.sweeper.sweep();
   }
 
@@ -103,15 +105,14 @@ export class GibbsChain implements Chain {
 
   save(): ChainState {
     const { values, random, drawer } = this.sweeper;
-    const { parameters } = this.model.joint;
-    const saved = new Float64Array(parameters.length * LeafStorage.savedLength);
-    for (const [i, { storage }] of parameters.entries()) storage.save(values, saved, i * LeafStorage.savedLength);
+    if (this.untuned) return this.untuned;
     return {
-      parameters: saved,
+      parameters: packed(this.model.joint.parameters, values),
       logDensity: this.fingerprint(),
       random: Float64Array.from(random.state),
       counts: Float64Array.of(drawer.counts.proposals, drawer.counts.accepted),
       scouts: this.scouts,
+      schedule: this.sweeper.schedule.save(),
       ...this.sweeper.saveKernels(),
     };
   }
@@ -120,12 +121,11 @@ export class GibbsChain implements Chain {
     const { sweeper, model } = this;
     const { parameters: saved, scouts } = state;
     if (!saved || !scouts) throw damagedSave();
-    for (const [i, { storage }] of model.joint.parameters.entries())
-      storage.restore(sweeper.values, saved, i * LeafStorage.savedLength);
+    model.moveTo(sweeper.values, saved);
     if (firstDifference(state.logDensity ?? [], this.fingerprint()) >= 0)
       checkFingerprint(state.logDensity, this.fingerprint(true));
-    model.evaluator.recursion.run(sweeper.values);
     sweeper.restoreKernels(state);
+    if (!sweeper.schedule.restore(state.schedule)) this.untuned = state;
     sweeper.random.state.set(field(state, "random", 4));
     const [proposals, accepted] = field(state, "counts");
     Object.assign(sweeper.drawer.counts, { proposals, accepted });
@@ -134,10 +134,24 @@ export class GibbsChain implements Chain {
     this.locked = locked;
   }
 
+  /** Warms up the kernels, and then goes back to the saved values. */
+  private retune(): void {
+    const { sweeper, model } = this;
+    const [state, counts] = [packed(model.joint.parameters, sweeper.values), { ...sweeper.drawer.counts }];
+    for (const window of windowsOf(RETUNING_SWEEPS)) {
+      sweeper.adapt(window);
+      for (let done = window.from; done < window.to; done++) sweeper.sweep();
+    }
+    sweeper.adapt(undefined);
+    model.moveTo(sweeper.values, state);
+    Object.assign(sweeper.drawer.counts, counts);
+    this.untuned = undefined;
+  }
+
   /** The joint density at the present state, from the parameters' values alone and not from their stored logs. */
   private fingerprint(asWritten = false): Float64Array {
     const values = this.sweeper.values.slice();
     for (const { storage } of this.model.joint.parameters) storage.write(values, storage.read(values));
-    return Float64Array.of(asWritten ? this.model.logDensityAsWritten(values) : this.model.logDensity(values));
+    return Float64Array.of(asWritten ? this.model.logDensityAsWritten(values) : -this.model.potential(values));
   }
 }

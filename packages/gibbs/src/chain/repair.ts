@@ -85,7 +85,7 @@ export function repair(
   movable: readonly Parameter[],
   random: Random,
 ): boolean {
-  if (Number.isFinite(model.logDensity(values))) return true;
+  if (Number.isFinite(model.potential(values))) return true;
   const whole = model.evaluator.near([...model.joint.table.leaves.keys()]);
   const search = new Repair(model, values, random);
   const hasLabels = movable.some(({ prior }) => prior.discrete);

@@ -1,7 +1,7 @@
 // First values for a chain, which differ between chains and take no account of the data.
 import { Coordinate, drawOrOverflow, type Expr, evaluator, type Random } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
-
+import type { Ends } from "../posterior/ends.ts";
 import type { CompiledModel } from "./compiled.ts";
 
 /** A prior whose middle half is wider than this, on the real line or on a log scale, says nothing about where to start. */
@@ -21,13 +21,16 @@ export interface Dispersal {
 /** Gives a parameter a starting value: out in its prior if that is informative, and of moderate size otherwise. */
 function startParameter(
   { prior, storage }: Parameter,
+  ends: Ends,
   values: Float64Array,
   evaluate: (formula: Expr) => number,
   random: Random,
   { side, reach }: Dispersal,
   ignoresPrior: boolean,
 ): void {
-  const [low, high] = [evaluate(prior.low), evaluate(prior.high)];
+  const [low, high] = [ends.low, ends.high].map((end, k) =>
+    evaluate(Number.isNaN(evaluate(end)) ? [prior.low, prior.high][k] : end),
+  );
   const args = Float64Array.from(prior.law?.args ?? [], (arg) => evaluate(arg));
   const draw = args.every(Number.isFinite) ? prior.law?.draw : undefined;
   const spot = 2 * random.uniform() - 1;
@@ -98,10 +101,19 @@ export function scatter(
     for (const [i, parameter] of model.joint.parameters.entries()) {
       if (i % 256 === 0) model.pulse();
       const value = given.get(parameter);
-      if (value === undefined) startParameter(parameter, values, evaluate, random, scaled, ignoresPriors);
+      if (value === undefined)
+        startParameter(
+          parameter,
+          model.ends.get(parameter) ?? parameter.prior,
+          values,
+          evaluate,
+          random,
+          scaled,
+          ignoresPriors,
+        );
       else parameter.storage.write(values, value);
     }
-    return -model.logDensity(values);
+    return model.potential(values);
   };
   if (depthAt(1) < TAME_DEPTH) return;
   let centre = depthAt(0);

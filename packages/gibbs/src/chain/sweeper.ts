@@ -1,10 +1,11 @@
 import type { Random } from "@milliner/core";
 import { Budget, Drawer, withContext } from "@milliner/core";
-import type { ChainContext, Kernel } from "../kernels/kernel.ts";
+import { type ChainContext, type Kernel, type Outcome, workOf } from "../kernels/kernel.ts";
 import type { ChainState, Findings } from "../run/engine.ts";
 import { damagedSave } from "../run/engine.ts";
 import type { Window } from "../run/warm-up.ts";
 import type { CompiledModel } from "./compiled.ts";
+import { Schedule } from "./schedule.ts";
 
 /** Cheap kernels take about 100 ns each, and this many of them pass between two pulses. */
 const KERNELS_PER_PULSE = 1024;
@@ -19,13 +20,13 @@ export class Sweeper implements ChainContext {
   readonly budget: Budget;
   readonly isStrict: boolean;
   phase: ChainContext["phase"] = "start";
-  crossesModes = false;
+  /** Whether a path of the last sweep diverged. */
+  hasDiverged = false;
   readonly warnings = new Set<string>();
   /** One for each of the model's updates. */
   readonly kernels: readonly Kernel[];
   private readonly model: CompiledModel;
-  /** For each update, the kernel that may stand in for it, and its place among those that the kernel relieves. */
-  private readonly standIns: readonly ({ kernel: Kernel; place: number } | undefined)[];
+  readonly schedule: Schedule;
 
   constructor(model: CompiledModel, random: Random, isStrict = true) {
     this.model = model;
@@ -35,52 +36,70 @@ export class Sweeper implements ChainContext {
     this.drawer = new Drawer(random);
     this.budget = new Budget(model.pulse);
     this.kernels = model.updates.map((update) => update.kernel(this));
-    const standIns = new Map(
-      model.updates.flatMap(({ relieves = [] }, k) =>
-        relieves.map((update, place) => [update, { kernel: this.kernels[k], place }] as const),
-      ),
-    );
-    this.standIns = model.updates.map((update) => standIns.get(update));
+    this.schedule = new Schedule(model.updates);
   }
 
   warn(text: string): void {
     this.warnings.add(text);
   }
 
-  /** By default it runs the moves too. */
-  sweep(count: number = this.kernels.length): void {
-    const { kernels, model, standIns } = this;
-    let k = 0;
-    try {
-      for (; k < count; k++) {
-        if (k % KERNELS_PER_PULSE === KERNELS_PER_PULSE - 1) model.pulse();
-        if (!standIns[k]?.kernel.standsIn || !this.isCovered(k)) kernels[k].step();
-      }
-    } catch (error) {
-      throw withContext(error, `In ${model.updates[k].subject}`);
+  sweep(): void {
+    const { schedule } = this;
+    const places = schedule.next();
+    if (this.phase !== "warm-up" || schedule.awake.length === schedule.all.length) {
+      this.run(places);
+      return;
     }
+    const work = { resting: 0, other: 0 };
+    let [next, hasStayed] = [0, false];
+    let before = workOf(this.model, this);
+    this.run(places, (k, outcome) => {
+      const isAwake = k === schedule.awake[next];
+      const after = workOf(this.model, this);
+      work[isAwake ? "other" : "resting"] += after - before;
+      before = after;
+      next += Number(isAwake);
+      if (outcome === "crossed") schedule.crossing.add(k);
+      hasStayed ||= outcome === "stayed" && this.kernels[k].covered !== undefined;
+    });
+    schedule.observe(work.resting, work.other, hasStayed);
   }
 
   /** A sweep of the parameters' own updates. */
   sweepWithoutMoves(): void {
-    this.sweep(this.model.updates.findLastIndex(({ parameters }) => parameters.length > 0) + 1);
+    this.run(this.schedule.all.filter((k) => this.model.updates[k].parameters.length > 0));
   }
 
   adapt(window: Window | undefined): void {
     this.phase = window ? "warm-up" : "sampling";
     for (const kernel of this.kernels) kernel.adapt?.(window);
+    // What crossed while the chain still settled says little.
+    if (window && !window.isLast) this.schedule.crossing.clear();
+    this.schedule.cover(new Set(this.kernels.flatMap(({ covered = [] }) => [...covered])));
   }
 
   /** The names whose updates have given way to others. */
   get demoted(): Pick<Findings, "sliced" | "hamiltonian"> {
     const namesWhere = (test: (k: number) => boolean | undefined): string[] =>
       this.model.updates.flatMap(({ parameters }, k) => (test(k) ? parameters.map(({ name }) => name) : []));
-    return { sliced: namesWhere((k) => this.kernels[k].isSliced), hamiltonian: namesWhere((k) => this.isCovered(k)) };
+    const awake = new Set(this.schedule.awake);
+    return { sliced: namesWhere((k) => this.kernels[k].isSliced), hamiltonian: namesWhere((k) => !awake.has(k)) };
   }
 
-  private isCovered(k: number): boolean {
-    const standIn = this.standIns[k];
-    return standIn?.kernel.covers?.(standIn.place) === true;
+  private run(places: readonly number[], watch?: (k: number, outcome: Outcome) => void): void {
+    const { kernels, model } = this;
+    let i = 0;
+    this.hasDiverged = false;
+    try {
+      for (; i < places.length; i++) {
+        if (i % KERNELS_PER_PULSE === KERNELS_PER_PULSE - 1) model.pulse();
+        const outcome = kernels[places[i]].step();
+        if (outcome === "diverged") this.hasDiverged = true;
+        watch?.(places[i], outcome);
+      }
+    } catch (error) {
+      throw withContext(error, `In ${model.updates[places[i]].subject}`);
+    }
   }
 
   saveKernels(): ChainState {

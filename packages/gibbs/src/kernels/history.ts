@@ -28,7 +28,7 @@ export interface Series {
   readonly mean: number;
   readonly sd: number;
   /** The correlation of successive draws. */
-  readonly persistence: number;
+  readonly autocorrelation: number;
 }
 
 /** It overwrites the draws. */
@@ -39,7 +39,7 @@ export function standardised(draws: Float64Array): Series {
   for (let i = 0; i < draws.length; i++) draws[i] -= mean;
   const length = Math.sqrt(innerProduct(draws, draws));
   for (let i = 0; i < draws.length; i++) draws[i] /= length;
-  return { unit: draws, mean, sd: length / Math.sqrt(draws.length), persistence: innerProduct(draws, draws, 1) };
+  return { unit: draws, mean, sd: length / Math.sqrt(draws.length), autocorrelation: innerProduct(draws, draws, 1) };
 }
 
 export class History {

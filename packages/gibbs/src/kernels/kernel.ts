@@ -15,26 +15,25 @@ export interface ChainContext {
   readonly phase: "start" | "warm-up" | "sampling";
   /** Whether an undefined or improper conditional is refused. If not, the caller rejects what it cannot accept. */
   readonly isStrict: boolean;
-  /** Set when an exact draw of warm-up is seen to cross between modes, which Markov moves seldom do. */
-  crossesModes: boolean;
   /** Tells the user something, once. */
   warn(text: string): void;
 }
 
+/** What a step did. It has "crossed" if it was seen to go between modes, which is looked for only in warm-up. */
+export type Outcome = "moved" | "stayed" | "crossed" | "diverged";
+
 /** One chain's instance of an update. It owns all that it learns. */
 export interface Kernel {
-  step(): void;
+  step(): Outcome;
   /** Called as each window of warm-up opens, and with none when the last has closed. */
   adapt?(window: Window | undefined): void;
   save?(): number[];
   /** It ignores numbers that it cannot read, because a later release may keep others. */
   restore?(numbers: readonly number[]): void;
-  /** Whether its exact draws have given way to slice updates. */
+  /** Whether it makes slice updates, as it always did or because its exact draws have given way. */
   readonly isSliced?: boolean;
-  /** Whether it does the work of the update at this place in `relieves`. */
-  covers?(index: number): boolean;
-  /** Whether those updates rest in the coming sweep. After warm-up that must not depend on the values. */
-  readonly standsIn?: boolean;
+  /** The leaves that it mixes by itself, so that their other updates may rest. It changes only in `adapt`. */
+  readonly covered?: ReadonlySet<number>;
 }
 
 /** A part of a sweep, as all the chains of a thread share it. */
@@ -43,12 +42,12 @@ export interface Update {
   readonly parameters: readonly Parameter[];
   /** For such a move, the leaves that it changes, starting with the one that it is meant to speed up. */
   readonly moved?: readonly number[];
-  /** The word for it in `fit.plan`. */
+  /** The word for it in `fit.plan`. Nothing else may depend on it. */
   readonly method: string;
   /** For messages: `the conditional of "mu"`. */
   readonly subject: string;
-  /** Earlier updates that its kernel may stand in for. */
-  readonly relieves?: readonly Update[];
+  /** Whether it is too costly for every sweep, and counts on a joint move. */
+  readonly isStandby?: boolean;
   kernel(chain: ChainContext): Kernel;
 }
 
@@ -84,6 +83,10 @@ export function oneAtATime(
     });
 }
 
+/** A running count of work. Only its growth within one sweep or window is a chain's own. */
+export const workOf = ({ evaluator }: ModelAnalysis, { budget }: ChainContext): number =>
+  evaluator.budget.total + budget.total;
+
 /** A draw in closed form counts as one accepted proposal. */
 export function countDirectDraws({ drawer: { counts } }: ChainContext, draws = 1): void {
   counts.proposals += draws;
@@ -94,3 +97,5 @@ export function namesOf(parameters: readonly Parameter[]): string {
   const names = parameters.slice(0, 3).map(({ name }) => show(name));
   return names.join(", ") + (parameters.length > 3 ? ` and ${parameters.length - 3} more` : "");
 }
+
+export const ABL = (name: string): boolean => ((globalThis as { ABL?: string }).ABL ?? "").split(",").includes(name);

@@ -8,21 +8,24 @@ import { enumerationRule } from "./exact/enumeration.ts";
 import { garsRule } from "./exact/gars.ts";
 import { gaussianRule } from "./exact/gaussian.ts";
 import { labelsRule } from "./exact/labels.ts";
-import { jointRule } from "./joint/rule.ts";
 import type { Update, UpdateRule } from "./kernel.ts";
+import { ABL } from "./kernel.ts";
 import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";
 import { rescalingRule } from "./moves/rescaling.ts";
 import { shiftsRule } from "./moves/shifts.ts";
 import { stretchRule } from "./moves/stretch.ts";
+import { nutsRule } from "./nuts/kernel.ts";
 import { sliceRule } from "./slice/kernel.ts";
+import { standbyRule } from "./standby.ts";
 
 const RULES: readonly UpdateRule[] = [
   gaussianRule,
   conjugateRule,
   labelsRule,
   enumerationRule,
+  standbyRule,
   garsRule,
   sliceRule,
   // These claim nothing. They add moves that speed up mixing.
@@ -32,7 +35,17 @@ const RULES: readonly UpdateRule[] = [
   shiftsRule,
   rescalingRule,
   directionsRule,
-  jointRule,
+  nutsRule,
+];
+
+/** For a caller that has joint moves of its own. */
+export const CONDITIONAL_RULES: readonly UpdateRule[] = [
+  gaussianRule,
+  conjugateRule,
+  labelsRule,
+  enumerationRule,
+  garsRule,
+  sliceRule,
 ];
 
 export interface ChosenUpdate extends Update {
@@ -49,7 +62,7 @@ export function chooseUpdates(model: ModelAnalysis, rules: readonly UpdateRule[]
   const chosen: ChosenUpdate[] = [];
   let free = parameters;
   for (const { name, methods, claim } of rules) {
-    if (!methods.includes(model.method)) continue;
+    if (!methods.includes(model.method) || (model.method === "auto" && ABL(name))) continue;
     const updates = claim(model, { free, chosen, decline: (parameter, reason) => reasons.set(parameter, reason) });
     for (const [k, update] of updates.entries())
       chosen.push({ ...update, rule: name, key: places.get(update.parameters[0]) ?? k });

@@ -15,6 +15,7 @@ import type { Part } from "@milliner/filters";
 import { CompiledModel } from "../chain/compiled.ts";
 import { Sweeper } from "../chain/sweeper.ts";
 import type { Kernel } from "../kernels/kernel.ts";
+import { CONDITIONAL_RULES } from "../kernels/rules.ts";
 import type { ModelBuilder } from "../model/model.ts";
 
 import type { Path, Problem } from "./problem.ts";
@@ -58,7 +59,7 @@ export function conditionalsOf(problem: Problem): Conditionals | undefined {
     Array.from({ length: problem.data.steps }, () => symbol(label, low, high, Math.min(Math.max(0.5, low), high))),
   );
   try {
-    const model = new CompiledModel((m) => declare(problem, states, m), "auto", problem.pulse);
+    const model = new CompiledModel((m) => declare(problem, states, m), "auto", problem.pulse, CONDITIONAL_RULES);
     return {
       model,
       addresses: states.map((leaves) => Int32Array.from(leaves, (leaf) => model.storageOf(leaf)?.address ?? -1)),
@@ -74,7 +75,7 @@ export class ConditionalUpdates {
   readonly sweeper: Sweeper;
   private readonly problem: Problem;
   private readonly conditionals: Conditionals;
-  /** For each update, the places of its parameters in a point. Moves are left out. */
+  /** For each update, the places of its parameters in a point. */
   private readonly places: readonly (readonly number[])[];
 
   constructor(problem: Problem, conditionals: Conditionals, random: Random) {
@@ -82,9 +83,7 @@ export class ConditionalUpdates {
     this.problem = problem;
     this.conditionals = conditionals;
     this.sweeper = new Sweeper(conditionals.model, random, false);
-    this.places = updates.flatMap(({ parameters }) =>
-      parameters.length > 0 ? [parameters.map((each) => joint.parameters.indexOf(each))] : [],
-    );
+    this.places = updates.map(({ parameters }) => parameters.map((each) => joint.parameters.indexOf(each)));
   }
 
   /**
@@ -109,7 +108,7 @@ export class ConditionalUpdates {
     };
     load();
     for (const [i, places] of this.places.entries()) {
-      if (!needsSlices && (kernels[i].isSliced || model.updates[i].method === "slice")) continue;
+      if (!needsSlices && kernels[i].isSliced) continue;
       const before = point.slice();
       if (tryStep(kernels[i])) {
         for (const k of places) point[k] = priors[k].read(model.joint.parameters[k].storage, values, random);

@@ -1,4 +1,4 @@
-import type { Definition, Expr, LeafStorage, Requirement, TermTable } from "@milliner/core";
+import { type Definition, type Expr, LeafStorage, type Requirement, type TermTable } from "@milliner/core";
 
 /** An unknown that the chain updates. */
 export interface Parameter {
@@ -34,4 +34,16 @@ export interface Joint {
   readonly requirements: readonly Requirement[];
   /** What its reader has to tell the user. */
   readonly warnings: readonly string[];
+}
+
+/** The parameters' values with their stored logs, and nothing else. */
+export function packed(parameters: readonly Parameter[], values: Float64Array): Float64Array {
+  const numbers = new Float64Array(parameters.length * LeafStorage.savedLength);
+  for (let i = 0; i < parameters.length; i++) parameters[i].storage.save(values, numbers, i * LeafStorage.savedLength);
+  return numbers;
+}
+
+export function unpack(parameters: readonly Parameter[], numbers: Float64Array, values: Float64Array): void {
+  for (let i = 0; i < parameters.length; i++)
+    parameters[i].storage.restore(values, numbers, i * LeafStorage.savedLength);
 }

@@ -11,15 +11,17 @@ import {
   Planner,
   rangeClassOf,
   sampler,
-  sizeOf,
-  TableEvaluator,
   Target,
 } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
 import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
+import { type Block, blockOf } from "./block.ts";
 import { ExactConditional } from "./conditional.ts";
+import { type Ends, endsOf } from "./ends.ts";
+import type { FactorKind } from "./factor.ts";
 import type { Line } from "./line.ts";
 import { ParameterLine } from "./line.ts";
+import { Posterior } from "./posterior.ts";
 import { Roles } from "./roles.ts";
 import { Collapses, type Group, groupsOf, type Spread, spreadsOf } from "./spreads.ts";
 
@@ -51,17 +53,14 @@ export function hasProperPrior({ prior }: Parameter): boolean {
   return IS_PROPER.get(prior) as boolean;
 }
 
-export class ModelAnalysis {
-  readonly joint: Joint;
+export class ModelAnalysis extends Posterior {
   readonly method: GibbsMethod;
-  readonly pulse: Pulse;
-  readonly evaluator: TableEvaluator;
   readonly storageOf: StorageOf;
   readonly spreads: readonly Spread[];
   readonly groups: readonly Group[];
   readonly collapses: Collapses;
-  /** The work of evaluating all the terms once. */
-  readonly size: number;
+  /** Those that walls put on the parameters. */
+  readonly ends: ReadonlyMap<Parameter, Ends>;
   /** The conditionals that adaptive draws were given. They share a budget. */
   adaptiveCount = 0;
   private readonly planners = new Map<string, Planner>();
@@ -71,27 +70,35 @@ export class ModelAnalysis {
   private readonly potentials = new WeakMap<Line, LocalPotential>();
   private readonly bounded = new Set<CompiledPotential>();
   private readonly shapeNodes: number[] = [];
+  private readonly blocks: { smooth?: Block; coefficient?: Block } = {};
   private boundedNodes = 0;
   private knownRoles: Roles | undefined;
 
-  constructor(joint: Joint, method: GibbsMethod, pulse: Pulse) {
-    this.joint = joint;
+  constructor(joint: Joint, method: GibbsMethod, pulse: Pulse, kinds?: readonly FactorKind[]) {
+    super(joint, pulse, kinds);
     this.method = method;
-    this.pulse = pulse;
-    this.evaluator = new TableEvaluator(joint.table, pulse);
+    this.ends = endsOf(joint);
     this.storageOf = storagesOf(joint.table);
     this.spreads = spreadsOf(joint.parameters, this.storageOf);
     this.groups = groupsOf(joint.parameters, this.spreads);
     this.collapses = new Collapses(this.spreads, this.groups, this.storageOf);
-    this.size = [...joint.table.shapes, ...joint.table.recursion].reduce(
-      (total, shape) => total + shape.tags.length * sizeOf(shape),
-      0,
-    );
   }
 
   get roles(): Roles {
-    this.knownRoles ??= new Roles(this.joint);
+    this.knownRoles ??= new Roles(this);
     return this.knownRoles;
+  }
+
+  /** All the smooth parameters, in their standard forms. */
+  get smoothBlock(): Block {
+    this.blocks.smooth ??= blockOf(this, this.smooth, true);
+    return this.blocks.smooth;
+  }
+
+  /** The coefficients as they are. Given the scales, they have a mode that is a guide to their mass. */
+  get coefficientBlock(): Block {
+    this.blocks.coefficient ??= blockOf(this, this.roles.coefficients, false);
+    return this.blocks.coefficient;
   }
 
   lineOf(parameter: Parameter): ParameterLine {
@@ -155,6 +162,7 @@ export class ModelAnalysis {
   }
 
   private obstacleTo({ motions, variable, parameter }: Line): string | undefined {
+    if ([...motions.keys()].some((leaf) => this.beyondTerms.has(leaf))) return "a factor that has no terms reads it";
     if (this.method !== "auto") return undefined;
     const { occurrences, shapes } = this.joint.table;
     const touched = new Set<number>();

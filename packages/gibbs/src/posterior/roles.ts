@@ -6,7 +6,6 @@ import {
   dependsOn,
   type Expr,
   leavesInSlot,
-  nodesOf,
   type Shape,
   squareOf,
   sum,
@@ -14,15 +13,8 @@ import {
   type TermTable,
 } from "@milliner/core";
 import { locationPlaceOf } from "../model/families.ts";
-import type { Joint, Parameter } from "../model/joint.ts";
-
-/** A scale serves at least this many terms or priors. */
-const FEWEST_SERVED = 3;
-
-/** Calls `visit` with the leaves that each row has in these slots. */
-function eachLeaf(shape: Shape, slots: readonly Expr[], visit: (leaf: number) => void): void {
-  for (const slot of slots) for (const leaf of leavesInSlot(shape, shape.slots.indexOf(slot))) visit(leaf);
-}
+import type { Parameter } from "../model/joint.ts";
+import type { Posterior } from "./posterior.ts";
 
 /** The slot of a square's weight, if that is a formula of one leaf. */
 function weightSlotOf({ template, slots, leafCount, changingCount }: Shape): Expr[] {
@@ -44,11 +36,6 @@ function spreadingOf({ prior: { name, law } }: Parameter, known: Map<Expr, Expr[
   });
 }
 
-function jumpSlotsOf({ template, slots, leafCount }: Shape): Expr[] {
-  const conditions = nodesOf([template]).flatMap(({ op, args }) => (op === "select" ? args.slice(0, 2) : []));
-  return symbolsOf(conditions).filter((slot) => slots.indexOf(slot) < leafCount);
-}
-
 /** Whether the rules of composition show every term convex in these leaves together. */
 function isConvexIn({ shapes }: TermTable, leaves: ReadonlySet<number>): boolean {
   return shapes.every((shape) => {
@@ -60,35 +47,22 @@ function isConvexIn({ shapes }: TermTable, leaves: ReadonlySet<number>): boolean
 }
 
 export class Roles {
-  /** Those that serve the most come first. */
+  /** A parameter that is not smooth is neither. */
   readonly scales: readonly Parameter[];
-  /** A parameter at which the density jumps is neither. */
   readonly coefficients: readonly Parameter[];
-  /** The parameters whose priors have a scale. */
-  readonly scaled = new Set<Parameter>();
   private readonly table: TermTable;
   private isConvex: boolean | undefined;
 
-  constructor({ table, parameters }: Joint) {
-    const served = new Map<Expr, number>();
-    const serve = (leaf: Expr): void => void served.set(leaf, (served.get(leaf) ?? 0) + 1);
-    const jumping = new Set<number>();
+  constructor({ joint: { table, parameters }, smooth, beyondTerms }: Posterior) {
     const known = new Map<Expr, Expr[]>();
-    const spreading = parameters.map((parameter) => new Set(spreadingOf(parameter, known)));
-    for (const leaves of spreading) for (const leaf of leaves) serve(leaf);
-    for (const shape of table.shapes) {
-      if (shape.tags.includes(-1)) eachLeaf(shape, weightSlotOf(shape), (leaf) => serve(table.leaves[leaf]));
-      eachLeaf(shape, jumpSlotsOf(shape), (leaf) => jumping.add(leaf));
-    }
-    const smooth = parameters.filter(({ prior, storage }) => !prior.discrete && !jumping.has(storage.index));
-    const countOf = (leaf: Expr): number => served.get(leaf) ?? 0;
+    const spreading = new Set(parameters.flatMap((parameter) => spreadingOf(parameter, known)));
+    for (const shape of table.shapes.filter(({ tags }) => tags.includes(-1)))
+      for (const slot of weightSlotOf(shape))
+        for (const leaf of leavesInSlot(shape, shape.slots.indexOf(slot))) spreading.add(table.leaves[leaf]);
     this.table = table;
-    this.scales = smooth
-      .filter(({ leaf }) => countOf(leaf) >= FEWEST_SERVED)
-      .sort((a, b) => countOf(b.leaf) - countOf(a.leaf));
-    this.coefficients = smooth.filter(({ leaf }) => countOf(leaf) < FEWEST_SERVED);
-    for (const [i, leaves] of spreading.entries())
-      if ([...leaves].some((leaf) => countOf(leaf) >= FEWEST_SERVED)) this.scaled.add(parameters[i]);
+    this.scales = smooth.filter(({ leaf }) => spreading.has(leaf));
+    this.coefficients = smooth.filter(({ leaf }) => !spreading.has(leaf));
+    if (beyondTerms.size > 0) this.isConvex = false;
   }
 
   /** Whether the coefficients are proved to have one mode, given all the other parameters. */

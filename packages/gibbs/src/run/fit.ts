@@ -1,7 +1,7 @@
 import { MillinerError } from "@milliner/core";
 import { arrayOf } from "@milliner/filters";
 import type { NdArray } from "ndarray";
-import { missedModeWarning } from "../chain/scouts.ts";
+import { missedModeWarning } from "../chain/missed-modes.ts";
 import { type Loo, looOf } from "../checks/loo.ts";
 import { Posterior, type Source } from "../checks/posterior.ts";
 import { replicatesOf } from "../checks/replicates.ts";

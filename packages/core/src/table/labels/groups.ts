@@ -1,9 +1,8 @@
 // Finds the groups of discrete leaves, called labels, that can be summed out, and an order in which to do it.
 
 import type { Pulse } from "../../budget.ts";
-import { leavesOfRow } from "../evaluation.ts";
 import type { TermTable } from "../term-table.ts";
-import { LABEL_VALUES, neighboursOf, rowSetOf } from "../term-table.ts";
+import { LABEL_VALUES, leavesOfRow, neighboursOf, rowSetOf } from "../term-table.ts";
 
 /** A label is summed with no more than this many combinations of itself and its neighbours. */
 const MOST_COMBINATIONS = 1024;

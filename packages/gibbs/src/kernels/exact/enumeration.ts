@@ -6,7 +6,7 @@ import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import type { ExactConditional } from "../../posterior/conditional.ts";
 import type { Line } from "../../posterior/line.ts";
 import { refuseIfUndefined } from "../../posterior/refusals.ts";
-import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { countDirectDraws, oneAtATime } from "../kernel.ts";
 
 const MOST_VALUES = 256;
@@ -33,7 +33,7 @@ class EnumerationKernel implements Kernel {
     this.weights = new Float64Array(parameter.leaf.high - parameter.leaf.low + 1);
   }
 
-  step(): void {
+  step(): Outcome {
     const { conditional, weights, parameter } = this;
     const { values, random, budget } = this.chain;
     conditional?.load(values, this.line);
@@ -54,17 +54,19 @@ class EnumerationKernel implements Kernel {
     parameter.storage.write(values, low + categoricalVariate(random, weights, 0, count));
     if (!conditional) this.model.potentialOf(this.line).propagate(values);
     countDirectDraws(this.chain);
+    return "moved";
   }
 
   /** Fills in the potentials from the terms as they were written, and returns the least. */
   private asWritten(low: number, count: number): number {
     const { weights, parameter, chain } = this;
     const potential = this.model.potentialOf(this.line);
+    const whole = this.model.around([parameter.storage.index], potential);
     let least = Infinity;
     for (let i = 0; i < count; i++) {
       parameter.storage.write(chain.values, low + i);
       potential.propagate(chain.values);
-      weights[i] = potential.at(chain.values);
+      weights[i] = whole.at(chain.values);
       if (Number.isNaN(weights[i])) {
         if (chain.isStrict) refuseIfUndefined(parameter, potential, chain.values);
         weights[i] = Infinity;

@@ -6,7 +6,7 @@ import { gaussianGroups, LeastSquares, MillinerError, show, standardNormal } fro
 import type { Parameter } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { hasProperPrior } from "../../posterior/analysis.ts";
-import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { countDirectDraws, namesOf } from "../kernel.ts";
 
 /** Where a whole group costs too much, this many of its most widely read members are still drawn together. */
@@ -20,14 +20,15 @@ export interface GaussianBlock {
 
 /** The blocks among some parameters. Ends of their supports are left for the caller to mind. */
 export function gaussianBlocks(
-  { joint, evaluator, pulse }: ModelAnalysis,
+  model: ModelAnalysis,
   parameters: readonly Parameter[],
   isWanted: (group: readonly Parameter[]) => boolean,
 ): GaussianBlock[] {
-  const { table } = joint;
-  const candidates = parameters.filter(
-    ({ prior, storage }) => !prior.discrete && !evaluator.recursion.isFedBy(storage.index),
-  );
+  const {
+    joint: { table },
+    pulse,
+  } = model;
+  const candidates = parameters.filter(({ prior, storage }) => !prior.discrete && model.isInTermsOnly(storage.index));
   const byLeaf = new Map(candidates.map((parameter) => [parameter.storage.index, parameter]));
   const membersOf = (leaves: readonly number[]): Parameter[] => leaves.map((leaf) => byLeaf.get(leaf) as Parameter);
   return gaussianGroups(table, [...byLeaf.keys()], pulse).flatMap((group) => {
@@ -53,11 +54,12 @@ export class GaussianKernel implements Kernel {
     this.point = new Float64Array(block.members.length + 1).fill(1);
   }
 
-  step(): void {
+  step(): Outcome {
     this.load();
     const unpinned = this.draw();
     if (unpinned >= 0) throw this.refusal(unpinned);
     this.accept();
+    return "moved";
   }
 
   protected load(): void {

@@ -11,13 +11,15 @@ import type { ExactConditional } from "../../posterior/conditional.ts";
 import type { Line } from "../../posterior/line.ts";
 import { aside, seemsImproperAt } from "../../posterior/refusals.ts";
 import type { Window } from "../../run/warm-up.ts";
-import type { ChainContext, Kernel } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome } from "../kernel.ts";
 import { countDirectDraws } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 import { Allowance, namedMethodLimit } from "./allowance.ts";
 
 /** A draw has crossed between modes if the density midway is lower than at both ends by this much, on the log scale. */
 const VALLEY = 4;
+/** Other modes are looked for as windows open, up to this sweep. */
+const LAST_LOOK = 64;
 
 export class ExactKernel implements Kernel {
   isSliced = false;
@@ -30,8 +32,17 @@ export class ExactKernel implements Kernel {
   private readonly slice: SliceKernel;
   /** Whether a draw of the present window has crossed between modes. */
   private hasCrossed = false;
+  private awaitsModes: boolean;
 
-  constructor(line: Line, conditional: ExactConditional, model: ModelAnalysis, chain: ChainContext) {
+  /** With `awaitsModes`, it makes slice updates until the conditional is seen to have more than one mode. */
+  constructor(
+    line: Line,
+    conditional: ExactConditional,
+    model: ModelAnalysis,
+    chain: ChainContext,
+    awaitsModes = false,
+  ) {
+    this.isSliced = this.awaitsModes = awaitsModes;
     this.line = line;
     this.conditional = conditional;
     this.model = model;
@@ -40,11 +51,10 @@ export class ExactKernel implements Kernel {
     this.slice = new SliceKernel(line, model, chain);
   }
 
-  step(): void {
+  step(): Outcome {
     if (!this.isSliced) {
       try {
-        this.draw();
-        return;
+        return this.draw();
       } catch (error) {
         this.chain.budget.allow(Infinity);
         if (!(error instanceof MillinerError) || this.mustRefuse(error)) throw error;
@@ -55,18 +65,21 @@ export class ExactKernel implements Kernel {
       }
     }
     // Under a named method only an optional line gets here, and it is dropped.
-    if (this.model.method !== "auto") return;
+    if (this.model.method !== "auto") return "stayed";
+    if (this.awaitsModes) return this.slice.step();
     const { line, chain } = this;
     const before = chain.phase === "warm-up" ? line.open(chain.values, chain.random) : Number.NaN;
-    this.slice.step();
+    const outcome = this.slice.step();
     if (!Number.isNaN(before)) this.conditional.observeMove(this.guide, before, line.open(chain.values, chain.random));
+    return outcome;
   }
 
   adapt(window: Window | undefined): void {
     this.slice.adapt();
     this.allowance.refill();
     if (!window || window.isLast) return;
-    this.isSliced = false;
+    this.awaitsModes &&= window.from > LAST_LOOK || !this.slice.seesSeveralModes();
+    this.isSliced = this.awaitsModes;
     this.allowance.crossesModes = this.hasCrossed;
     this.hasCrossed = false;
   }
@@ -87,13 +100,13 @@ export class ExactKernel implements Kernel {
     this.guide.state.splice(0, guide.length, ...guide);
   }
 
-  private draw(): void {
+  private draw(): Outcome {
     const { line, conditional, chain } = this;
     const { values } = chain;
     const { drawn, closedForm } = conditional;
     const { barrier } = this.slice;
     const current = barrier?.(values) ? Number.NaN : line.open(values, chain.random);
-    if (Number.isNaN(current)) return;
+    if (Number.isNaN(current)) return "stayed";
     conditional.load(values, line);
     const isDirect = closedForm?.draw(chain.random, drawn);
     if (isDirect) {
@@ -105,6 +118,7 @@ export class ExactKernel implements Kernel {
     line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
     if (barrier?.(values)) line.moveFree(values, before);
     else if (isLearning) this.slice.sampler.learn(Math.abs(line.readFree(values) - before));
+    return isLearning && this.hasCrossed ? "crossed" : "moved";
   }
 
   private drawAdaptively(current: number): void {
@@ -120,7 +134,6 @@ export class ExactKernel implements Kernel {
     this.hasCrossed = this.isValleyBetween(current, conditional.drawn.x);
     if (!this.hasCrossed) return;
     allowance.crossesModes = true;
-    chain.crossesModes = true;
     allowance.refill();
   }
 

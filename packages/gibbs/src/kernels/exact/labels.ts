@@ -13,7 +13,7 @@ import { ParameterLine } from "../../posterior/line.ts";
 import { aside, refuseIfUndefined } from "../../posterior/refusals.ts";
 import type { Window } from "../../run/warm-up.ts";
 import { History, trackOf } from "../history.ts";
-import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { countDirectDraws, namesOf } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 
@@ -68,7 +68,7 @@ class LabelsKernel implements Kernel {
     this.chain = chain;
   }
 
-  step(): void {
+  step(): Outcome {
     const { elimination, firsts, all } = this.labels;
     const { values, random, budget, isStrict } = this.chain;
     this.history?.add(values);
@@ -85,13 +85,14 @@ class LabelsKernel implements Kernel {
     }
     elimination.draw(values, random);
     countDirectDraws(this.chain, all.length);
+    return "moved";
   }
 
   adapt(window: Window | undefined): void {
     const series = this.history?.series() ?? [];
     const slowest = [...series.keys()]
-      .filter((i) => series[i].persistence > SLOW)
-      .sort((a, b) => series[b].persistence - series[a].persistence);
+      .filter((i) => series[i].autocorrelation > SLOW)
+      .sort((a, b) => series[b].autocorrelation - series[a].autocorrelation);
     for (const i of slowest) if (this.summed.size < MOST_SUMMED && !this.summed.has(i)) this.sumOutFor(i);
     for (const kernel of this.summed.values()) kernel.adapt();
     const axes = this.labels.neighbours.map(({ storage }) => ({
@@ -146,9 +147,7 @@ export const labelsRule: UpdateRule = {
   claim: (model, { free }) => {
     const { table, parameters } = model.joint;
     const byLeaf = new Map(parameters.map((parameter) => [parameter.storage.index, parameter]));
-    const candidates = free.filter(
-      ({ prior, storage }) => prior.discrete && !model.evaluator.recursion.isFedBy(storage.index),
-    );
+    const candidates = free.filter(({ prior, storage }) => prior.discrete && model.isInTermsOnly(storage.index));
     const groups = labelGroups(
       table,
       candidates.map(({ storage }) => storage.index),
@@ -164,7 +163,9 @@ export const labelsRule: UpdateRule = {
       elimination: new Elimination(table, groups, model.pulse),
       firsts: groups.map((group) => byLeaf.get(group.labels[0]) as Parameter),
       all: candidates.filter(({ storage }) => claimed.has(storage.index)),
-      neighbours: parameters.filter(({ prior, storage }) => !prior.discrete && around.has(storage.index)),
+      neighbours: parameters.filter(
+        ({ prior, storage }) => !prior.discrete && around.has(storage.index) && !model.beyondTerms.has(storage.index),
+      ),
       model,
     };
     const subject = `the conditional of ${namesOf(labels.all)}`;

@@ -5,7 +5,7 @@
 import type { Parameter } from "../../model/joint.ts";
 import type { Window } from "../../run/warm-up.ts";
 import { GaussianKernel, gaussianBlocks } from "../exact/gaussian.ts";
-import type { UpdateRule } from "../kernel.ts";
+import type { Outcome, UpdateRule } from "../kernel.ts";
 import { namesOf } from "../kernel.ts";
 
 /** Below this acceptance rate the move gains less than the updates of single parameters that it could have paid for. */
@@ -17,8 +17,8 @@ class BoundedGaussianKernel extends GaussianKernel {
   private steps = 0;
   private moves = 0;
 
-  override step(): void {
-    if (!this.isInUse) return;
+  override step(): Outcome {
+    if (!this.isInUse) return "stayed";
     const { point } = this;
     this.load();
     this.steps++;
@@ -26,8 +26,9 @@ class BoundedGaussianKernel extends GaussianKernel {
       if (!this.block.members.every(({ leaf }, j) => point[j] > leaf.low && point[j] < leaf.high)) continue;
       this.accept();
       this.moves++;
-      return;
+      return "stayed";
     }
+    return "moved";
   }
 
   adapt(window: Window | undefined): void {

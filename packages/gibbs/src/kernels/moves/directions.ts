@@ -11,7 +11,7 @@ import type { Window } from "../../run/warm-up.ts";
 import { ExactKernel } from "../exact/kernel.ts";
 import type { Axis } from "../history.ts";
 import { History, trackOf } from "../history.ts";
-import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 import { DirectionLine } from "./direction-line.ts";
 import type { Block, Geometry } from "./principal-axes.ts";
@@ -120,12 +120,13 @@ class DirectionsKernel implements Kernel {
     this.chain = chain;
   }
 
-  step(): void {
+  step(): Outcome {
     for (const { line, heading, kernel } of this.directions) {
       line.heading = heading;
       kernel.step();
     }
     this.history?.add(this.chain.values);
+    return "moved";
   }
 
   adapt(window: Window | undefined): void {

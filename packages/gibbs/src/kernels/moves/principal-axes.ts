@@ -97,7 +97,7 @@ export interface Geometry {
 export function blocksOf(series: readonly Series[], present: readonly Block[], geometry: Geometry): Block[] {
   const inBlocks = new Set(present.flatMap(({ members }) => members.flatMap((i) => [i, geometry.otherOf(i)])));
   const candidates = geometry.usual.filter(
-    (i) => series[i].sd > 0 && series[i].sd < Infinity && (inBlocks.has(i) || series[i].persistence > SLOW),
+    (i) => series[i].sd > 0 && series[i].sd < Infinity && (inBlocks.has(i) || series[i].autocorrelation > SLOW),
   );
   return clusters(series, new Set(candidates), geometry.neighboursOf).flatMap((members) =>
     blockOf(series, straightened(series, members, geometry)),

@@ -72,7 +72,7 @@ function claim(model: ModelAnalysis): Update[] {
   const { rescalings, observed } = rescalingsOf(model.joint.table);
   if (rescalings.length === 0) return [];
   const movable = model.joint.parameters.filter(
-    ({ prior, storage }) => !prior.discrete && !model.evaluator.recursion.isFedBy(storage.index),
+    ({ prior, storage }) => !prior.discrete && model.isInTermsOnly(storage.index),
   );
   const byIndex = new Map(movable.map((parameter) => [parameter.storage.index, parameter]));
   return rescalings.flatMap((rescaling) => {

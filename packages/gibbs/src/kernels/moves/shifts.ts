@@ -63,7 +63,7 @@ function claim(model: ModelAnalysis, { chosen }: Choice): Update[] {
     model.joint.parameters
       .filter(
         ({ leaf, prior, storage }) =>
-          !prior.discrete && leaf.low < 0 && leaf.high > 0 && !model.evaluator.recursion.isFedBy(storage.index),
+          !prior.discrete && leaf.low < 0 && leaf.high > 0 && model.isInTermsOnly(storage.index),
       )
       .map((parameter) => [parameter.storage.index, parameter]),
   );

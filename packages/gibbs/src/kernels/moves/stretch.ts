@@ -8,7 +8,7 @@ import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { ParameterLine } from "../../posterior/line.ts";
 import { SHORTEST_WINDOW, type Window } from "../../run/warm-up.ts";
 import { standardised } from "../history.ts";
-import type { ChainContext, Kernel, Update, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, Update, UpdateRule } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
 
 const [FEWEST_MEMBERS, MOST_PARENTS] = [4, 3];
@@ -79,13 +79,14 @@ class StretchKernel implements Kernel {
     this.slice = new SliceKernel(line, model, chain);
   }
 
-  step(): void {
+  step(): Outcome {
     const { line, draws, chain } = this;
     if (this.isActive) this.slice.step();
-    if (!draws || Number.isNaN(line.open(chain.values, chain.random))) return;
+    if (!draws || Number.isNaN(line.open(chain.values, chain.random))) return "stayed";
     draws[0].push(line.origin);
     draws[1].push(line.centre);
     draws[2].push(Math.log(innerProduct(line.deviations, line.deviations)) / 2);
+    return "moved";
   }
 
   adapt(window: Window | undefined): void {
@@ -110,7 +111,7 @@ class StretchKernel implements Kernel {
     const [shift, stretch] = others.map(({ unit, sd }) => (innerProduct(unit, parent.unit) * sd) / parent.sd);
     if (!Number.isFinite(shift + stretch)) return;
     Object.assign(this.line, { shift, stretch });
-    this.isActive ||= parent.persistence > SLOW;
+    this.isActive ||= parent.autocorrelation > SLOW;
   }
 }
 

@@ -7,9 +7,9 @@ import type { Parameter } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { hasProperPrior } from "../../posterior/analysis.ts";
 import type { Line } from "../../posterior/line.ts";
-import { refuseIfImproper, refuseIfUndefined } from "../../posterior/refusals.ts";
+import { aside, refuseIfImproper, refuseIfUndefined } from "../../posterior/refusals.ts";
 import type { Barrier } from "../../posterior/spreads.ts";
-import type { ChainContext, Kernel, UpdateRule } from "../kernel.ts";
+import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { oneAtATime } from "../kernel.ts";
 import type { SliceTarget } from "./sampler.ts";
 import { SliceSampler } from "./sampler.ts";
@@ -23,7 +23,11 @@ const [LEAST_UNDEFINED_SHARE, FEWEST_UNDEFINED] = [0.02, 8];
 const INWARD = 6;
 const LEVEL = 1e-9;
 
+/** A look for other modes takes so many strides to each side, each longer by this log, and heeds a ridge of this height. */
+const [STRIDES, STRIDE, RIDGE] = [32, 0.35, 1];
+
 export class SliceKernel implements Kernel, SliceTarget {
+  readonly isSliced = true;
   readonly sampler = new SliceSampler();
   readonly barrier: Barrier | undefined;
   /** Whether an exact draw has shown the conditional to be proper. */
@@ -31,7 +35,7 @@ export class SliceKernel implements Kernel, SliceTarget {
   private readonly line: Line;
   private readonly model: ModelAnalysis;
   private readonly chain: ChainContext;
-  private readonly ownTarget: Evaluable | undefined;
+  private ownTarget: Evaluable | undefined;
   private terms: LocalPotential | undefined;
   /** The point at which the values stand, and that from which the step set out, with its potential. */
   private point = 0.5;
@@ -57,13 +61,14 @@ export class SliceKernel implements Kernel, SliceTarget {
   }
 
   private get target(): Evaluable {
-    return this.ownTarget ?? this.potential;
+    this.ownTarget ??= this.model.around([...this.line.motions.keys()], this.potential);
+    return this.ownTarget;
   }
 
-  step(): void {
+  step(): Outcome {
     const { line, chain, sampler, target } = this;
     const { values, random, phase } = chain;
-    if (this.barrier?.(values) || Number.isNaN(line.open(values, random))) return;
+    if (this.barrier?.(values) || Number.isNaN(line.open(values, random))) return "stayed";
     if (this.steps++ % STEPS_PER_CHECK === 0) this.checkEnds();
     let from = line.readFree(values) + (line.discrete ? random.uniform() : 0);
     if (phase === "start") from = this.climbFrom(from);
@@ -74,7 +79,7 @@ export class SliceKernel implements Kernel, SliceTarget {
         : this.potentialAt(from, false);
     this.point = this.from = from;
     if (!Number.isFinite(present)) {
-      if (!line.parameter) return;
+      if (!line.parameter) return "stayed";
       if (phase === "start") this.refuseStart(line.parameter);
       // Any point with a density is better than this one.
       present = Infinity;
@@ -86,6 +91,7 @@ export class SliceKernel implements Kernel, SliceTarget {
     if (this.barrier?.(values)) this.moveTo(from);
     if (phase === "warm-up") sampler.learn(Math.abs(to - from));
     if (this.metUndefined && phase === "sampling") this.noteUndefined();
+    return "moved";
   }
 
   potentialAt(u: number, isProposal: boolean): number {
@@ -101,6 +107,27 @@ export class SliceKernel implements Kernel, SliceTarget {
     if (isNear && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
       this.metUndefined = target.isLostInRounding || undefinedPart(this.potential, this.chain.values) !== undefined;
     return Infinity;
+  }
+
+  /** Whether the potential rises and then falls again, on a walk of ever longer strides to either side. */
+  seesSeveralModes(): boolean {
+    const { line, chain } = this;
+    if (!line.parameter) return false;
+    const from = line.readFree(chain.values);
+    const reach = 1e-3 * (1 + Math.abs(from));
+    return aside(line.parameter, this.potential, chain.values, () => {
+      const walk = Array.from({ length: 2 * STRIDES + 1 }, (_, k) =>
+        this.potentialAt(from + reach * Math.sinh((k - STRIDES) * STRIDE), false),
+      );
+      let [least, greatest] = [Infinity, -Infinity];
+      return walk.some((potential) => {
+        if (potential === Infinity) return false;
+        if (potential < greatest - RIDGE) return true;
+        least = Math.min(least, potential);
+        if (potential > least + RIDGE) greatest = Math.max(greatest, potential);
+        return false;
+      });
+    });
   }
 
   adapt(): void {
@@ -160,7 +187,7 @@ export class SliceKernel implements Kernel, SliceTarget {
     const { parameter } = this.line;
     const { chain } = this;
     if (!parameter || !chain.isStrict) return;
-    refuseIfImproper(parameter, this.potential, chain.values);
+    if (!this.model.beyondTerms.has(parameter.storage.index)) refuseIfImproper(parameter, this.potential, chain.values);
     if (chain.phase !== "sampling" || this.isProved || hasProperPrior(parameter)) return;
     chain.warn(
       `The prior of ${show(parameter.name)} may be improper, and its conditional was only probed, not proved, to have a finite mass. ` +

@@ -1,0 +1,156 @@
+// One search for modes, from many starts. From each, rounds of quasi-Newton steps and of the parameters' own updates lead to
+// a typical point of some mode. A chain sets out from such a point of its own, and joins another that has far more mass.
+// Chains that all lie in one mode agree, and R-hat sees nothing, so the ends also show a mode that they missed.
+
+import { MillinerError, type Random, standardNormal } from "@milliner/core";
+import { addMultiple } from "../metric/sample.ts";
+import { packed, unpack } from "../model/joint.ts";
+import { FreeDensity } from "../posterior/density.ts";
+import type { Streams } from "../run/engine.ts";
+import type { CompiledModel } from "./compiled.ts";
+import { type Minimum, minimise } from "./optimiser.ts";
+import { start } from "./start.ts";
+import { Sweeper } from "./sweeper.ts";
+
+/** How far out each pair of starts lies. While the best end is on a plateau, more follow at the last reach. */
+const [REACHES, MOST_STARTS] = [[30, 30, 30, 8], 60];
+/** An ascent ends after so many rounds, or so many in a row that gain nothing. */
+const ROUNDS = { withOptimiser: { most: 3, vain: 1 }, without: { most: 30, vain: 6 } };
+/** In larger models a few rounds settle too little to be worth their time. */
+const MOST_SEARCHED = 200;
+/** A model that takes less work than this to evaluate is searched even if only its scales could have other modes. */
+const CHEAP = 500;
+/** A mode is hopeless beside one whose log density and log mass are higher by this much. */
+const HOPELESS = 15;
+/** With few parameters the density alone is a guide to the mass. */
+const FEW = 24;
+/** A likelihood is flat if a long step to either side changes its log by less. */
+const FLAT = 1e-6;
+
+export interface End {
+  readonly state: Float64Array;
+  readonly logDensity: number;
+  logMass?: number;
+}
+
+/** Moves the coefficients to their mode given the rest. The values are spoilt if it finds none. */
+function modeOf(
+  model: CompiledModel,
+  values: Float64Array,
+  random: Random,
+): (Minimum & { density: FreeDensity; point: Float64Array }) | undefined {
+  const { transform, neighbours } = model.coefficientBlock;
+  const density = new FreeDensity(model, transform, values);
+  const point = new Float64Array(density.dimension);
+  const minimum = density.read(point) ? minimise(density, point, neighbours, random, model.pulse) : undefined;
+  return minimum && { ...minimum, density, point };
+}
+
+/** Moves the coefficients to a draw of the Gaussian at their mode, or to part of the way there if that fits badly. */
+function jumpNearMode(model: CompiledModel, { values, random }: Sweeper): void {
+  const before = packed(model.joint.parameters, values);
+  const mode = modeOf(model, values, random);
+  if (mode) {
+    const offset = mode.point.map(() => standardNormal(random));
+    mode.metric.apply(offset);
+    for (let share = 1; share > 1e-6; share /= 4) {
+      const trial = mode.point.slice();
+      addMultiple(trial, share, offset);
+      if (mode.density.potentialAt(trial, trial.slice()) < mode.potential + offset.length + 4) return;
+    }
+  }
+  model.moveTo(values, before);
+}
+
+/** It returns the log density that it reached. */
+export function ascend(model: CompiledModel, sweeper: Sweeper): number {
+  const { most, vain } = ROUNDS[model.needsOptimiser ? "withOptimiser" : "without"];
+  let [best, logDensity] = [-Infinity, -Infinity];
+  for (let round = 0, left = vain; round < most && left > 0; round++) {
+    if (model.needsOptimiser) jumpNearMode(model, sweeper);
+    sweeper.sweepWithoutMoves();
+    logDensity = -model.potential(sweeper.values);
+    left = logDensity > best + (model.needsOptimiser ? HOPELESS : 0) ? vain : left - 1;
+    best = Math.max(best, logDensity);
+  }
+  return logDensity;
+}
+
+/** A curve such as exp(-rate * x) saturates, and far from the data's scale the likelihood does not change with the rate. */
+function isOnPlateau(model: CompiledModel, { state }: End): boolean {
+  const { parameters, table } = model.joint;
+  // Labels leave the likelihood flat in the components that they do not choose.
+  if (parameters.some(({ prior }) => prior.discrete)) return false;
+  const values = table.values.slice();
+  return parameters.some((parameter) => {
+    const likelihood = model.evaluator.near([parameter.storage.index], ({ tags }, row) => tags[row] >= 0);
+    if (likelihood.parts.every(({ shape }) => table.shapes[shape].template.op === "wall")) return false;
+    model.moveTo(values, state);
+    const line = model.lineOf(parameter);
+    const u = line.readFree(values);
+    const [below, here, above] = [-1, 0, 1].map((side) => {
+      if (line.moveFree(values, u + side * Math.max(1, Math.abs(u) / 8)) === -Infinity) return Number.NaN;
+      likelihood.propagate(values);
+      return likelihood.at(values);
+    });
+    return Math.abs(below - here) < FLAT && Math.abs(above - here) < FLAT;
+  });
+}
+
+/** The ends, the densest first. One mode, given the scales, leaves little to find. */
+export function searchModes(model: CompiledModel, streams: Streams): End[] {
+  const {
+    joint: { parameters },
+    roles,
+  } = model;
+  const hasOneMode = model.smooth.length === parameters.length && roles.areLogConcave;
+  if (parameters.length > MOST_SEARCHED || (hasOneMode && (model.size > CHEAP || roles.scales.length === 0))) return [];
+  const ends: End[] = [];
+  for (let k = 0; k < 2 * REACHES.length || (k < MOST_STARTS && ends.length > 0 && isOnPlateau(model, ends[0])); k++) {
+    const sweeper = new Sweeper(model, streams(`search ${k}`));
+    // It has no right to the wide budget of a start.
+    sweeper.phase = "warm-up";
+    try {
+      const dispersal = { side: k % 2 === 0 ? 1 : -1, reach: REACHES[Math.min(k >> 1, REACHES.length - 1)] };
+      start(model, sweeper, streams(`search start ${k >> 1}`), dispersal, undefined, 1);
+      const logDensity = ascend(model, sweeper);
+      if (Number.isFinite(logDensity)) ends.push({ state: packed(parameters, sweeper.values), logDensity });
+      ends.sort((a, b) => b.logDensity - a.logDensity);
+    } catch (error) {
+      // So far out, a formula may overflow where no chain will ever go.
+      if (!(error instanceof MillinerError)) throw error;
+    }
+  }
+  return ends;
+}
+
+/** By Laplace's method, for each unit of the scales' free coordinates. In a hierarchy the density is highest where that is least. */
+function logMassAt(model: CompiledModel, state: Float64Array, streams: Streams): number {
+  const values = model.joint.table.values.slice();
+  unpack(model.joint.parameters, state, values);
+  const lines = model.roles.scales.map((scale) => model.lineOf(scale));
+  const logJacobian = lines.reduce((total, line) => total + line.coordinate.logJacobian(line.readFree(values)), 0);
+  const mode = modeOf(model, values, streams("mass"));
+  return mode ? logJacobian - mode.potential + mode.metric.logDeterminant : Number.NaN;
+}
+
+/** Moves a chain out of a mode that has no mass to speak of. Far out the formulas may overflow, and any end is above that. */
+export function joinBetterEnd(
+  model: CompiledModel,
+  ends: readonly End[],
+  values: Float64Array,
+  streams: Streams,
+): void {
+  const { parameters } = model.joint;
+  const present = -model.potential(values);
+  const denser = ends.filter(({ logDensity }) => !(logDensity <= present + HOPELESS));
+  if (denser.length === 0) return;
+  const canWeigh = model.smooth.length === parameters.length && model.roles.coefficients.length > 0;
+  const logMass = canWeigh ? logMassAt(model, packed(parameters, values), streams) : Number.NaN;
+  const better = denser.find((end) => {
+    if (Number.isNaN(logMass)) return parameters.length <= FEW;
+    end.logMass ??= logMassAt(model, end.state, streams);
+    return end.logMass > logMass + HOPELESS;
+  });
+  if (better) model.moveTo(values, better.state);
+}
