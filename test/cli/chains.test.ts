@@ -2,6 +2,8 @@ import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { gibbs, learn, normal, stateSpace, uniform } from "milliner";
 import { expect, test } from "vitest";
+import { exactMeans } from "../gibbs/models/counts.ts";
+import { expectMeans } from "../gibbs/support.ts";
 import mean from "./fixtures/mean.ts";
 import { ROOT, WALK, workspace } from "./helpers.ts";
 
@@ -50,6 +52,14 @@ test("a checkpoint of format version 1 resumes", () => {
   const [encoded] = JSON.parse(space.read("old/checkpoint.json")).saved.chains[0].draws;
   expect(stdout.trim().split("\n")).toHaveLength(1 + 8);
   expect(stdout).toContain(`\n1,1,1,${Buffer.from(encoded, "base64").readDoubleLE(0)}\n`);
+});
+
+test("a checkpoint of format version 1 whose coefficients follow paths goes on to the right posterior", () => {
+  cpSync(join(ROOT, "test/fixtures/checkpoint-1"), space.path("paths"), { recursive: true });
+  const [encoded] = JSON.parse(space.read("paths/out/checkpoint.json")).saved.chains[0].draws;
+  const { stdout } = space.run("gibbs paths/model.js paths/counts.csv --resume paths/out -n 1500 --threads 1 --json");
+  expectMeans({ summary: () => JSON.parse(stdout).summary }, exactMeans());
+  expect(space.read("paths/out/draws.csv")).toContain(`\n1,1,1,${Buffer.from(encoded, "base64").readDoubleLE(0)},`);
 });
 
 test("Ctrl-C without --out keeps a checkpoint, exits with 130, and prints how to go on", async () => {

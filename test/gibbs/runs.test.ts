@@ -4,6 +4,7 @@ import { gibbsParallel } from "milliner/node";
 import { describe, expect, it } from "vitest";
 import eightSchools from "../../examples/eight-schools.ts";
 import { refusal } from "../support/statistics.ts";
+import { COUNTS, exactMeans, hierarchy } from "./models/counts.ts";
 import { FIXTURE_MODELS } from "./models/fixtures.ts";
 import { expectMeans, SCHOOLS } from "./support.ts";
 
@@ -40,6 +41,15 @@ describe("saving", () => {
     for (const each of opened.names) expect(longer.chains(each)[1].slice(0, 5)).toEqual(opened.chains(each)[1]);
     expect(longer.summary()[opened.names[0]].essBulk).toBeGreaterThan(400);
     expectMeans(longer, means);
+  });
+
+  it("opens a fixture of format 2 whose coefficients follow paths, and goes on to the right posterior", () => {
+    const resume = readFileSync(new URL("../fixtures/fit-2-hamiltonian.json", import.meta.url), "utf8");
+    const opened = restoreFit(resume);
+    expect(opened.plan).toMatchObject({ mu: "hamiltonian", "e[9]": "hamiltonian", s: "gars" });
+    const longer = gibbs(hierarchy, COUNTS, { resume, draws: 1500 });
+    for (const each of opened.names) expect(longer.chains(each)[1].slice(0, 5)).toEqual(opened.chains(each)[1]);
+    expectMeans(longer, exactMeans());
   });
 
   it.each([150, 900])("resumes a run that was cancelled after %d sweeps", (sweeps) => {
