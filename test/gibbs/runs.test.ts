@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
-import { gibbs, restoreFit } from "milliner";
+import { gibbs, normal, restoreFit } from "milliner";
 import { gibbsParallel } from "milliner/node";
 import { describe, expect, it } from "vitest";
 import eightSchools from "../../examples/eight-schools.ts";
 import { refusal } from "../support/statistics.ts";
 import { COUNTS, exactMeans, hierarchy } from "./models/counts.ts";
 import { FIXTURE_MODELS } from "./models/fixtures.ts";
-import { expectMeans, SCHOOLS } from "./support.ts";
+import { expectMeans, run, SCHOOLS } from "./support.ts";
 
 const file = new URL("../../examples/eight-schools.ts", import.meta.url);
 /** The mean of a mixture of gamma(5, 2) and gamma(5, 3). */
@@ -20,6 +20,30 @@ it("gives chains that differ from each other, and repeat", () => {
   expect(gibbs(eightSchools, SCHOOLS, { ...options, chains: 2 }).chains("mu")).toEqual(whole.chains("mu").slice(0, 2));
   const unseeded = gibbs(eightSchools, SCHOOLS, { draws: 20 });
   expect(gibbs(eightSchools, SCHOOLS, { draws: 20, seed: unseeded.seed }).chains("mu")).toEqual(unseeded.chains("mu"));
+});
+
+describe("quantile", () => {
+  it("agrees with the summary, and interpolates between the draws", () => {
+    for (const [name, { q05, median, q95 }] of Object.entries(whole.summary()))
+      expect([0.05, 0.5, 0.95].map((p) => whole.quantile(name, p))).toEqual([q05, median, q95]);
+    const sorted = Float64Array.from(whole.chains("tau").flatMap((chain) => [...chain])).sort();
+    expect([whole.quantile("tau", 0), whole.quantile("tau", 1)]).toEqual([sorted[0], sorted[1199]]);
+    expect(whole.quantile("tau", 0.25)).toBeCloseTo(0.25 * sorted[299] + 0.75 * sorted[300], 12);
+  });
+
+  it("is infinite only among draws that overflowed", () => {
+    const fit = run((m) => m.derive("huge", m.param("x", normal(0, 1000)).exp()), { draws: 200, warmup: 0 });
+    expect([fit.quantile("huge", 0.5), fit.quantile("huge", 0.99)]).toEqual([fit.summary().huge.median, Infinity]);
+    expect(fit.quantile("huge", 0.5)).toBeLessThan(Infinity);
+  });
+
+  it("refuses an unknown name, what is no probability, and a fit without draws", () => {
+    expect(() => whole.quantile("sigma", 0.5)).toThrow(/nothing named "sigma". It has mu, tau/);
+    for (const p of [95, -0.1, Number.NaN, "0.5", [0.5], undefined])
+      expect(() => whole.quantile("mu", p)).toThrow(/probability must be from 0 to 1/);
+    const empty = gibbs(eightSchools, SCHOOLS, { ...options, signal: AbortSignal.abort() });
+    expect(() => empty.quantile("mu", 0.5)).toThrow(/before it had any draws/);
+  });
 });
 
 describe("saving", () => {

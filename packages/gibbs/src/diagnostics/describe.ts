@@ -11,10 +11,17 @@ export function quantile(sorted: Float64Array, probability: number): number {
 }
 
 /** Rounded as R rounds it: the last bit decides how the two middle draws rank once they are folded. */
-export function middle(sorted: Float64Array): number {
+function middle(sorted: Float64Array): number {
   const lower = sorted[(sorted.length - 1) >> 1];
   const upper = sorted[sorted.length >> 1];
   return lower === upper ? lower : lower / 2 + upper / 2;
+}
+
+/** A quantile as a summary gives it. Beside a draw that overflowed, it is that draw. */
+export function summaryQuantile(sorted: Float64Array, probability: number): number {
+  const place = probability * (sorted.length - 1);
+  const overflown = [sorted[Math.floor(place)], sorted[Math.ceil(place)]].find((x) => !Number.isFinite(x));
+  return overflown ?? (probability === 0.5 ? middle(sorted) : quantile(sorted, probability));
 }
 
 /** The mean and the sd of finite values, and the map that brings them near 0 on a scale near 1. */

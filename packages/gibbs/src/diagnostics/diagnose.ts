@@ -1,6 +1,6 @@
 import { MillinerError, show } from "@milliner/core";
 import { anyMoves, checkChains, FEWEST_DRAWS, pool, split } from "./chains.ts";
-import { middle, moments, quantile } from "./describe.ts";
+import { moments, summaryQuantile } from "./describe.ts";
 import { mixing } from "./mixing.ts";
 import { fold, normalScores, type Ranking, rank } from "./ranks.ts";
 
@@ -73,11 +73,7 @@ export function summarize(chains: readonly Float64Array[]): Summary {
     draws.map((x) => Math.min(Math.max(x, -OVERFLOWN), OVERFLOWN)),
     chains[0].length,
   );
-  const sorted = draws.toSorted();
-  const [q05, median, q95] = [summary.q05, summary.median, summary.q95].map((value, k) => {
-    const place = [0.05, 0.5, 0.95][k] * (sorted.length - 1);
-    return [sorted[Math.floor(place)], sorted[Math.ceil(place)]].find((x) => !Number.isFinite(x)) ?? value;
-  });
+  const [q05, median, q95] = quantilesOf(draws.toSorted());
   const balance = draws.reduce((total, x) => total + (Number.isFinite(x) ? 0 : Math.sign(x)), 0);
   const reason = "Some draws overflowed, so the mean has no Monte Carlo error. It has the sign of most of those.";
   return {
@@ -92,10 +88,14 @@ export function summarize(chains: readonly Float64Array[]): Summary {
   };
 }
 
+function quantilesOf(sorted: Float64Array): number[] {
+  return [0.05, 0.5, 0.95].map((probability) => summaryQuantile(sorted, probability));
+}
+
 function summaryOf(draws: Float64Array, length: number): Summary {
   const ranking = rank(draws);
   const { mean, sd, standardize } = moments(ranking.sorted);
-  const [q05, median, q95] = [quantile(ranking.sorted, 0.05), middle(ranking.sorted), quantile(ranking.sorted, 0.95)];
+  const [q05, median, q95] = quantilesOf(ranking.sorted);
   const estimates = { mean, sd, q05, median, q95 };
 
   const halves = split(draws, length);

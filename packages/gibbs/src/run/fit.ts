@@ -1,11 +1,11 @@
 import { MillinerError } from "@milliner/core";
-import { arrayOf } from "@milliner/filters";
+import { arrayOf, checkProbability } from "@milliner/filters";
 import type { NdArray } from "ndarray";
 import { missedModeWarning } from "../chain/missed-modes.ts";
 import { type Loo, looOf } from "../checks/loo.ts";
 import { Posterior, type Source } from "../checks/posterior.ts";
 import { replicatesOf } from "../checks/replicates.ts";
-import { drawsToCsv, type Summary, summarize, warningsFor } from "../diagnostics/index.ts";
+import { drawsToCsv, pool, type Summary, summarize, summaryQuantile, warningsFor } from "../diagnostics/index.ts";
 import { unknownName } from "../model/names.ts";
 import type { Run } from "./run.ts";
 import { withDemotions } from "./run.ts";
@@ -30,6 +30,8 @@ export interface Fit {
   readonly cancelled: boolean;
   /** Estimates and diagnostics for each name. */
   summary(): Record<string, Summary>;
+  /** The quantile of one quantity at a probability from 0 to 1. It interpolates between draws, as those of `summary` do. */
+  quantile(name: string, p: number): number;
   /** The draws of one quantity, as one array for each chain. */
   chains(name: string): Float64Array[];
   /**
@@ -130,6 +132,13 @@ export class ChainFit implements Fit {
     return Object.fromEntries(this.#summarized().map((summary, i) => [this.#run.names[i], { ...summary }]));
   }
 
+  quantile(name: string, p: number): number {
+    const chains = this.chains(name);
+    checkProbability(p);
+    this.#checkHasDraws();
+    return summaryQuantile(pool(chains).sort(), p);
+  }
+
   chains(name: string): Float64Array[] {
     const { names } = this.#run;
     if (names.includes(name)) return this.#column(names.indexOf(name));
@@ -164,9 +173,13 @@ export class ChainFit implements Fit {
     );
   }
 
-  #summarized(): Summary[] {
+  #checkHasDraws(): void {
     if (this.#count === 0)
       throw new MillinerError("INVALID_DATA", "The run was stopped before it had any draws. Resume it first.");
+  }
+
+  #summarized(): Summary[] {
+    this.#checkHasDraws();
     this.#summaries ??= this.#run.names.map((_, i) => summarize(this.#column(i)));
     return this.#summaries;
   }
