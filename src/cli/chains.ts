@@ -46,7 +46,12 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
     if (fit.chains(fit.names[0])[0].length > 0) await deliver(run, job.describe(fit, params));
     else {
       say("warning: The run was stopped before every chain had a draw. Its progress is saved.");
-      if (flags.json) await print(jsonChunks(resultOf(run, { summary: {}, warnings: fit.warnings, cancelled: true })));
+      if (flags.json)
+        await print(
+          jsonChunks(
+            resultOf(run, { summary: {}, drawsPerChain: 0, divergences: 0, warnings: fit.warnings, cancelled: true }),
+          ),
+        );
     }
   } finally {
     if (fit.cancelled) say(`To continue: ${programName()} ${repeatCommand(run, { resume: out })}`);

@@ -19,7 +19,8 @@ export function marksOf({ exports, path }: ModelFile, data: unknown): Mark[] {
 
 /** A report on chains, with their draws and summaries. `asked` are the names of --show. */
 export function fitOutcome(fit: Fit, report: Report, asked: readonly string[] = []): Outcome {
-  const { names, acceptanceRate, plan, cancelled } = fit;
+  const { names, acceptanceRate, divergences, plan, cancelled } = fit;
+  const drawsPerChain = fit.draws.shape[1];
   const summary = fit.summary();
   const columns = (): CsvColumn[] => [
     ["name", names],
@@ -28,7 +29,7 @@ export function fitOutcome(fit: Fit, report: Report, asked: readonly string[] = 
   ];
   return {
     findings: report.findings,
-    json: { names, summary, acceptanceRate, plan, cancelled, ...report.json },
+    json: { names, summary, drawsPerChain, acceptanceRate, divergences, plan, cancelled, ...report.json },
     tables: [
       ["draws.csv", () => fit.csv()],
       ["summary.csv", () => csvChunks(columns())],

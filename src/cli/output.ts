@@ -46,7 +46,7 @@ export interface Outcome extends Report {
   series?: SeriesRun;
 }
 
-export const RESULT_FORMAT = { format: "milliner-result", formatVersion: 1 } as const;
+export const RESULT_FORMAT = { format: "milliner-result", formatVersion: 2 } as const;
 const TERMINAL_ROWS = 40;
 export const REPORT_ROWS: number = 400;
 

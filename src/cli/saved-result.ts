@@ -37,7 +37,8 @@ export function readResult(given: string): SavedResult {
     throw refuse(`is damaged or unreadable. ${REMEDY}`);
   }
   if (found?.format !== RESULT_FORMAT.format) throw refuse(`is not a result of Milliner. ${REMEDY}`);
-  if (found.formatVersion === RESULT_FORMAT.formatVersion) return found;
+  // Version 2 only added fields.
+  if (found.formatVersion === 1 || found.formatVersion === RESULT_FORMAT.formatVersion) return found;
   throw refuse("is from a newer Milliner. Upgrade, or run it again.");
 }
 

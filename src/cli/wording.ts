@@ -10,6 +10,7 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/leave particles out/g, "leave out --particles"],
   [/\b([Uu]se (?:more|fewer)) particles\b/g, "$1 --particles"],
   [/Use a longer warm-up and more draws/g, "Use a longer --warmup and more --draws"],
+  [/or a longer warmup/g, "or a longer --warmup"],
   [/times as many draws/g, "times as many --draws"],
   [/Run more chains/g, "Run more --chains"],
   [/Give it one in params, or learn it with learn\(\)/g, "Give it one with --param, or learn it with milliner learn"],

@@ -1,6 +1,7 @@
 import { isStateSpace } from "@milliner/filters";
 import type { Summary } from "@milliner/gibbs";
 import type { Outcome } from "../cli/output.ts";
+import { takesPaths } from "../report/fit-findings.ts";
 import { type Estimate, MOST_QUANTITIES, type Overview } from "../report/group-findings.ts";
 import { squaredErrors, type Track, withoutLags } from "../report/series-findings.ts";
 
@@ -8,6 +9,8 @@ import { squaredErrors, type Track, withoutLags } from "../report/series-finding
 interface Fields {
   names?: string[];
   summary?: Record<string, Summary<number | undefined>>;
+  plan?: Record<string, string>;
+  divergences?: number;
   logLikelihood?: number;
   observations?: number;
   loo?: { elpd?: number };
@@ -35,7 +38,15 @@ export function overviewOf(
   model: unknown,
   asked: readonly string[] = [],
 ): Overview {
-  const { names = [], summary = {}, logLikelihood, observations, loo }: Fields = outcome.json;
+  const {
+    names = [],
+    summary = {},
+    plan = {},
+    divergences = 0,
+    logLikelihood,
+    observations,
+    loo,
+  }: Fields = outcome.json;
   const series = outcome.series && isStateSpace(model) ? withoutLags(outcome.series, model) : undefined;
   const worst = (field: "rhat" | "essBulk" | "essTail", pick: (a: number, b: number) => number): number | undefined => {
     const values = names.flatMap((name) => summary[name][field] ?? []);
@@ -48,6 +59,7 @@ export function overviewOf(
     ...(logLikelihood === undefined
       ? { rhat: worst("rhat", Math.max), essBulk: worst("essBulk", Math.min), essTail: worst("essTail", Math.min) }
       : { logLikelihood }),
+    ...(takesPaths({ plan, divergences }) && { divergences }),
     ...(loo && { elpd: loo.elpd }),
     ...Object.fromEntries(errors),
   };

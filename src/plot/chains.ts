@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { extent, padded } from "./axis.ts";
+import { divergentKey, divergentMarks, divergentPlaces } from "./divergences.ts";
 import { ascending, chainsOf, colouredChains, countBelow, type Draws } from "./draws.ts";
 import { checkOptions, draw, type FigureOptions, PALETTE } from "./figure.ts";
 import type { Point } from "./reduce.ts";
@@ -8,24 +9,29 @@ import { count } from "./text.ts";
 const RANK_BINS = 20;
 const MOST_LAGS = 40;
 
-/** The draws of one quantity in order, a line for each of the first eight chains. Long chains are thinned to fit. */
+/**
+ * The draws of one quantity in order, a line for each of the first eight chains. Long chains are thinned to fit. Draws
+ * whose Hamiltonian path diverged are marked.
+ */
 export function plotTrace(fit: Draws, name: string, options: FigureOptions = {}): SVGSVGElement {
   const width = checkOptions("plotTrace", options);
-  const { shown, keys } = colouredChains(chainsOf(fit, name));
+  const chains = chainsOf(fit, name);
+  const { shown, keys } = colouredChains(chains);
   const { length } = shown[0];
   // Extremes of runs would paint each chain as a solid band, and hide one that is stuck behind the others.
   const stride = Math.ceil(length / width);
   const lines = shown.map((chain) =>
     Array.from({ length: Math.ceil(length / stride) }, (_, i): Point => [i * stride + 1, chain[i * stride]]),
   );
+  const divergent = divergentPlaces(fit).map(([chain, draw]): Point => [draw + 1, chains[chain][draw]]);
   const style = { strokeWidth: 0.8, strokeOpacity: 0.75, marker: length === 1 ? ("dot" as const) : undefined };
   return draw(
     {
       description: `Trace of ${name}`,
       x: { label: stride > 1 ? `Draw (1 in ${count(stride)} shown)` : "Draw", domain: [0, length], kind: "whole" },
-      y: { label: name, domain: padded(extent(lines.flat().map((point) => point[1])), 0.04) },
-      keys,
-      marks: lines.map((points, i) => Plot.line(points, { stroke: PALETTE[i], ...style })),
+      y: { label: name, domain: padded(extent([...lines.flat(), ...divergent].map((point) => point[1])), 0.04) },
+      keys: [...keys, ...divergentKey(fit, divergent.length)],
+      marks: [lines.map((points, i) => Plot.line(points, { stroke: PALETTE[i], ...style })), divergentMarks(divergent)],
     },
     options,
   );

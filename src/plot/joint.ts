@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { type Axis, extent, padded } from "./axis.ts";
+import { divergentKey, divergentMarks, divergentPlaces } from "./divergences.ts";
 import { ascending, bulkRange, chainsOf, type Draws, outsideKey, pooled, quantile } from "./draws.ts";
 import { BLUE, checkOptions, draw, type FigureOptions } from "./figure.ts";
 import type { Key } from "./legend.ts";
@@ -17,6 +18,8 @@ export interface JointOptions extends FigureOptions {
 /** One of the two quantities. */
 interface Side {
   draws: Float64Array;
+  /** The draws in each chain. */
+  length: number;
   /** The range of the grid, which leaves out far tails. */
   range: Range;
   /** The smoothing, in cells of the grid. */
@@ -31,7 +34,7 @@ const GOLDEN_RATIO: number = (1 + Math.sqrt(5)) / 2;
 
 /**
  * The joint posterior of two quantities: up to 1,000 draws as dots, within the smallest regions that hold 50% and 90%
- * of all draws. Whole numbers are jittered, and get no regions.
+ * of all draws. Whole numbers are jittered, and get no regions. Draws whose Hamiltonian path diverged are marked.
  *
  * @example
  * ```ts
@@ -46,15 +49,20 @@ export function plotJoint(fit: Draws, x: string, y: string, options: JointOption
   const grid = new Float64Array(CELLS * CELLS);
   const dots: Point[] = [];
   const stride = Math.ceil(total / MOST_DOTS);
+  const dotOf = (i: number): Point => [jittered(across, i, GOLDEN_RATIO), jittered(up, i, Math.SQRT2)];
   let outside = 0;
   for (let i = 0; i < total; i++) {
     const [column, row] = [binOf(across.draws[i], across.range, CELLS), binOf(up.draws[i], up.range, CELLS)];
     if (column < 0 || row < 0) outside++;
     else {
       grid[row * CELLS + column]++;
-      if (i % stride === 0) dots.push([jittered(across, i, GOLDEN_RATIO), jittered(up, i, Math.SQRT2)]);
+      if (i % stride === 0) dots.push(dotOf(i));
     }
   }
+  const divergent = divergentPlaces(fit)
+    .map(([chain, draw]) => chain * across.length + draw)
+    .filter((i) => [across, up].every(({ draws, range }) => binOf(draws[i], range, CELLS) >= 0))
+    .map(dotOf);
   const smooth = total >= FEWEST_FOR_REGIONS && [across, up].every((side) => !side.whole && side.bandwidth > 0);
   const regions = smooth ? regionsOf(grid, across, up, total) : [];
   const keys: Key[] = [{ label: across.whole || up.whole ? "Draws, jittered" : "Draws", colour: BLUE, shape: "dot" }];
@@ -85,10 +93,11 @@ export function plotJoint(fit: Draws, x: string, y: string, options: JointOption
       x: xAxis,
       y: yAxis,
       height: Math.round(Math.min(width * 0.75, 440)),
-      keys: [...keys, ...outsideKey(outside, total)],
+      keys: [...keys, ...divergentKey(fit, divergent.length), ...outsideKey(outside, total)],
       marks: (frame) => [
         regions,
         Plot.dot(dots, { r: total < FEWEST_FOR_REGIONS ? 2.5 : 1.3, fill: BLUE, fillOpacity: 0.45 }),
+        divergentMarks(divergent),
         drawMarks(marks, xAxis.domain, yAxis.domain, frame),
       ],
     },
@@ -104,7 +113,7 @@ function sideOf(fit: Draws, name: string): Side {
   const range: Range = whole ? [low - 0.5, high + 0.5] : padded([low, high], 0);
   // Scott's rule for two dimensions.
   const bandwidth = (localScale(sorted) * sorted.length ** (-1 / 6) * CELLS) / (range[1] - range[0]);
-  return { draws: pooled(chains), range, bandwidth, whole };
+  return { draws: pooled(chains), length: chains[0].length, range, bandwidth, whole };
 }
 
 /** Multiples of an irrational number spread evenly, and give the same figure every time. */

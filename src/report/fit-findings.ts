@@ -10,13 +10,22 @@ export function summariesOf(fit: Fit): Summaries {
   return new Map(fit.names.map((name) => [name, summary[name]]));
 }
 
-export function chainFacts({ draws, acceptanceRate, names, plan, seed }: Fit): Fact[] {
+/** Whether the count of divergences says anything. It is 0 as well where no path is taken. */
+export function takesPaths({ plan, divergences }: Pick<Fit, "plan" | "divergences">): boolean {
+  return divergences > 0 || Object.values(plan).some((method) => method.includes("hamiltonian"));
+}
+
+export function chainFacts(fit: Fit): Fact[] {
+  const { draws, acceptanceRate, divergences, names, plan, seed } = fit;
+  const [chains, length] = draws.shape;
   // Beside paths, only the few exact draws between them would be counted.
-  const isTelling = acceptanceRate < 1 && !names.some((name) => plan[name].includes("hamiltonian"));
+  const isTelling = acceptanceRate < 1 && !takesPaths(fit);
   const acceptance: Fact[] = isTelling ? [["Acceptance", formatPercent(acceptanceRate)]] : [];
+  const diverged: Fact = ["Divergences", `${formatCount(divergences)} of ${formatCount(chains * length)} draws`];
   return [
-    ["Chains", formatCount(draws.shape[0])],
-    ["Draws in each", formatCount(draws.shape[1])],
+    ["Chains", formatCount(chains)],
+    ["Draws in each", formatCount(length)],
+    ...(takesPaths(fit) ? [diverged] : []),
     ...acceptance,
     ["Seed", String(seed)],
     ...methodFacts(names, plan),

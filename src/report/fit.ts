@@ -5,7 +5,7 @@ import { formatCount } from "./numbers.ts";
 import type { Drawing, Section } from "./report.ts";
 
 export interface FitRun {
-  fit: Draws;
+  fit: Draws & { readonly divergences?: number };
   summaries: Summaries;
   /** The names that the user asked to see, if any. */
   show: readonly string[];
@@ -45,10 +45,13 @@ export function fitSections({ fit, summaries, show, marks, priors }: FitRun): Se
       : "";
   const cut =
     fit.names.length > MOST_ROWS ? ` A figure of intervals has at most the first ${MOST_ROWS} of its kind.` : "";
+  const divergent = fit.divergences
+    ? " Red dots are draws whose Hamiltonian path diverged. Where they gather, the chains may miss part of the posterior."
+    : "";
   return [
     {
       title: "Posterior",
-      text: `Central intervals${y === undefined ? "" : `, and the joint posterior of ${x} and ${y}`}.${cut}`,
+      text: `Central intervals${y === undefined ? "" : `, and the joint posterior of ${x} and ${y}`}.${cut}${y === undefined ? "" : divergent}`,
       size: "medium",
       figures: [...intervals, ...joint],
     },
@@ -56,7 +59,7 @@ export function fitSections({ fit, summaries, show, marks, priors }: FitRun): Se
       title: "Each quantity",
       text:
         "Density, trace, ranks and autocorrelation. Chains that can be trusted have alike densities, traces that " +
-        `overlap without a trend, level ranks, and a correlation that falls to 0.${under}${choice}`,
+        `overlap without a trend, level ranks, and a correlation that falls to 0.${divergent}${under}${choice}`,
       size: "small",
       figures: detailed.flatMap((name) =>
         [density, plotTrace, plotRanks, plotAutocorrelation].map(

@@ -47,6 +47,7 @@ const MEASURES: readonly Measure[] = [
   ["rhat", "R-hat", (value) => value.toFixed(3)],
   ["essBulk", "ESS bulk", formatCount],
   ["essTail", "ESS tail", formatCount],
+  ["divergences", "divergences", formatCount],
   ["logLikelihood", "log likelihood", (value) => value.toFixed(1)],
   ["logLikelihood", "per observation", (_, overview) => perObservation(overview)?.toFixed(3) ?? "-"],
   ["elpd", "elpd", (value) => value.toFixed(1)],

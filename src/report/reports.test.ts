@@ -2,9 +2,13 @@ import * as f from "@milliner/core";
 import { filter, type StateSpace, simulate, stateSpace } from "@milliner/filters";
 import { gibbs, learn, model } from "@milliner/gibbs";
 import { expect, test } from "vitest";
+import { stubFit } from "../../packages/gibbs/src/run/test-helpers.ts";
+import { fitOutcome } from "../cli/fit-outcome.ts";
 import { timesAhead } from "../plot/calendar.ts";
+import { plotJoint, plotTrace } from "../plot/index.ts";
 import { compareResults } from "./compare.ts";
 import { filterReport } from "./filter.ts";
+import { chainFacts } from "./fit-findings.ts";
 import { gibbsReport } from "./gibbs.ts";
 import { learnReport } from "./learn.ts";
 import type { Report } from "./report.ts";
@@ -203,4 +207,21 @@ test.each([
 ])("after %s come %s", (given, expected) => {
   const dates = (text: string): Date[] => text.split(" ").map((day) => new Date(day));
   expect(timesAhead(dates(given), 2)).toEqual(dates(expected));
+});
+
+test("divergent draws are counted in a report, and marked where they lie", () => {
+  const fit = stubFit({ diverges: (x) => x < -2 }, { draws: 400 });
+  const { divergences } = fit;
+  expect(chainFacts(fit)).toContainEqual(["Divergences", `${divergences} of 1,600 draws`]);
+  expect(fitOutcome(fit, { json: {} }).json).toMatchObject({ divergences, drawsPerChain: 400 });
+  const marked = (figure, axis) =>
+    Array.from(figure.querySelectorAll('[aria-description="Divergent draws"] circle'), (dot) =>
+      figure.scale(axis).invert(Number(dot.getAttribute(`c${axis}`))),
+    );
+  const low = fit.chains("x").flatMap((chain) => [...chain].filter((x) => x < -2).map((x) => expect.closeTo(x, 2)));
+  const [trace, joint] = [plotTrace(fit, "x"), plotJoint(fit, "x", "y")];
+  expect([marked(trace, "y"), marked(joint, "x")]).toEqual([low, low]);
+  for (const figure of [trace, joint]) expect(figure.textContent).toContain(`Divergent (${divergences})`);
+  expect(plotTrace(stubFit({ diverges: () => true }, { draws: 100 }), "x").textContent).toContain("200 of 400 shown");
+  expect(plotTrace(stubFit({}, { draws: 100 }), "x").textContent).not.toContain("Divergent");
 });

@@ -31,7 +31,7 @@ test("--json is the library's result, and the same for a messy file from standar
   const expected = filter(walk, returns, { params: { drift: 0.2, noise: 2 }, particles: 200, seed: 7 });
   expect(JSON.parse(clean.stdout)).toMatchObject({
     format: "milliner-result",
-    formatVersion: 1,
+    formatVersion: 2,
     seed: 7,
     logLikelihood: expected.logLikelihood,
     mean: [...expected.mean],

@@ -71,6 +71,8 @@ describe("saving", () => {
     const resume = readFileSync(new URL("../fixtures/fit-2-hamiltonian.json", import.meta.url), "utf8");
     const opened = restoreFit(resume);
     expect(opened.plan).toMatchObject({ mu: "hamiltonian", "e[9]": "hamiltonian", s: "gars" });
+    const findingsOf = ({ chains }) => chains.map(({ findings }) => findings);
+    expect([opened.divergences, findingsOf(opened.save())]).toEqual([0, findingsOf(JSON.parse(resume))]);
     const longer = gibbs(hierarchy, COUNTS, { resume, draws: 1500 });
     for (const each of opened.names) expect(longer.chains(each)[1].slice(0, 5)).toEqual(opened.chains(each)[1]);
     expectMeans(longer, exactMeans());

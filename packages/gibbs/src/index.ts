@@ -17,6 +17,7 @@ export { isModel } from "./model/model.ts";
 export { declareSeveral } from "./model/several.ts";
 export { methodRemedy } from "./model/slips.ts";
 export * from "./public.ts";
+export { divergentOf } from "./run/divergent.ts";
 export type { Engine } from "./run/engine.ts";
 export { ChainFit } from "./run/fit.ts";
 export type { DrawWatcher } from "./run/monitor.ts";

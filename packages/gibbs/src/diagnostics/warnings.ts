@@ -103,7 +103,7 @@ function overflowWarning(overflown: Quantity[]): string | undefined {
 function modesWarning(separated: Separation[]): string | undefined {
   if (separated.length === 0) return undefined;
   const detail = ({ medians, rhat }: Separation): string =>
-    `chain medians ${distinguishable(medians)}${rhat === undefined ? "" : `; R-hat ${rhat.toFixed(2)}`}`;
+    `chain medians ${distinguishable(medians).join(", ")}${rhat === undefined ? "" : `; R-hat ${rhat.toFixed(2)}`}`;
   const worst = separated.toSorted((a, b) => b.gap - a.gap);
   return (
     `The chains sit in different modes for ${list(worst, detail)}: their central 90% ranges do not overlap. ` +
@@ -187,16 +187,16 @@ function smallerEss({ essBulk, essTail }: Quantity): number {
 }
 
 /** "a (1), b (2), c (3) and 97 more". */
-function list<T extends Quantity>(quantities: T[], detail?: (quantity: T) => string): string {
+export function list<T extends { name: string }>(quantities: T[], detail?: (quantity: T) => string): string {
   const items = quantities.slice(0, NAMED).map((one) => (detail ? `${one.name} (${detail(one)})` : one.name));
   if (quantities.length > NAMED) items.push(`${quantities.length - NAMED} more`);
   return items.length === 1 ? items[0] : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
 }
 
 /** With enough digits to tell the values apart, however far from 0 they lie. */
-function distinguishable(values: number[]): string {
+export function distinguishable(values: number[]): number[] {
   const size = Math.max(...values.map(Math.abs));
   const lost = Math.ceil(Math.log10(size / (Math.max(...values) - Math.min(...values))));
-  const digits = Math.min(3 + Math.max(lost, 0), 17);
-  return values.map((value) => Number(value.toPrecision(digits))).join(", ");
+  const digits = Math.min(3 + Math.max(lost || 0, 0), 17);
+  return values.map((value) => Number(value.toPrecision(digits)));
 }

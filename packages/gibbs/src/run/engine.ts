@@ -25,6 +25,8 @@ export interface Chain {
   /** Learns from the window that has closed, and opens this one. With none, the warm-up is over and all is frozen. */
   adapt(window: Window | undefined): void;
   sweep(): void;
+  /** Whether a Hamiltonian path of the last sweep diverged. */
+  readonly hasDiverged?: boolean;
   /** Writes the present draw from `draws[row]` on. */
   record(draws: Float64Array, row: number): void;
   save(): ChainState;

@@ -5,8 +5,18 @@ import { missedModeWarning } from "../chain/missed-modes.ts";
 import { type Loo, looOf } from "../checks/loo.ts";
 import { Posterior, type Source } from "../checks/posterior.ts";
 import { replicatesOf } from "../checks/replicates.ts";
-import { drawsToCsv, pool, type Summary, summarize, summaryQuantile, warningsFor } from "../diagnostics/index.ts";
+import {
+  type Divergent,
+  divergenceWarning,
+  drawsToCsv,
+  pool,
+  type Summary,
+  summarize,
+  summaryQuantile,
+  warningsFor,
+} from "../diagnostics/index.ts";
 import { unknownName } from "../model/names.ts";
+import { DIVERGENT } from "./divergent.ts";
 import type { Run } from "./run.ts";
 import { withDemotions } from "./run.ts";
 import { saveRun } from "./saved.ts";
@@ -22,6 +32,8 @@ export interface Fit {
   readonly plan: Record<string, string>;
   /** The share of proposals that were accepted after warm-up. A draw in closed form counts as one accepted proposal. */
   readonly acceptanceRate: number;
+  /** How many kept sweeps had a Hamiltonian path that diverged. It is 0 where no path is taken. */
+  readonly divergences: number;
   /** Reasons not to trust the draws yet, each with a remedy. */
   readonly warnings: string[];
   /** The seed that repeats the run. */
@@ -61,14 +73,20 @@ function joined({ records }: Run, length: number): Float64Array {
   return all;
 }
 
+function isParameter(method: string): boolean {
+  return method !== "derived" && method !== "predictive";
+}
+
 export class ChainFit implements Fit {
   readonly names: string[];
   readonly plan: Record<string, string>;
   readonly acceptanceRate: number;
+  readonly divergences: number;
   readonly seed: number | string;
   readonly cancelled: boolean;
   readonly #run: Run;
   readonly #count: number;
+  readonly #divergent: Divergent;
   readonly #numbers: Float64Array;
   readonly #source: (() => Source) | undefined;
   #loo: Loo | undefined;
@@ -90,6 +108,9 @@ export class ChainFit implements Fit {
     this.acceptanceRate = proposals > 0 ? accepted / proposals : 1;
     this.seed = settings.seed;
     this.#count = length / (names.length || 1);
+    // A chain that was ahead when the run stopped has draws that the fit does not hold.
+    this.#divergent = records.map(({ divergent = [] }) => divergent.filter((draw) => draw < this.#count));
+    this.divergences = this.#divergent.reduce((total, draws) => total + draws.length, 0);
     this.#numbers = joined(run, length);
     this.cancelled = this.#count < settings.draws;
     const shared = (i: number): Float64Array => this.#numbers.subarray(i * length, (i + 1) * length);
@@ -101,6 +122,10 @@ export class ChainFit implements Fit {
   /** The run behind a fit. */
   static runOf(fit: Fit): Run {
     return (fit as ChainFit).#run;
+  }
+
+  get [DIVERGENT](): Divergent {
+    return this.#divergent;
   }
 
   get draws(): NdArray<Float64Array> {
@@ -117,11 +142,11 @@ export class ChainFit implements Fit {
     const locked = new Set(records.flatMap(({ findings }) => findings?.locked ?? []));
     // A formula may be a constant, and the data may force a whole number.
     const shouldMove = (i: number): boolean =>
-      locked.has(names[i]) ||
-      !(plan[i] === "derived" || plan[i] === "predictive" || Number.isInteger(summaries[i].mean));
+      locked.has(names[i]) || (isParameter(plan[i]) && !Number.isInteger(summaries[i].mean));
     this.#warnings ??= [
       ...(this.cancelled ? [stopped] : []),
       ...new Set(records.flatMap(({ findings }) => findings?.warnings ?? [])),
+      ...this.#divergenceWarning(),
       ...warningsFor(names, column, summaries, shouldMove),
       ...missedModeWarning(this.#run, column, summaries),
     ];
@@ -171,6 +196,13 @@ export class ChainFit implements Fit {
         ? "loo and replicate take a fit from gibbs. To check a state-space model, filter with the estimates, and read pit and logPredictive."
         : "This needs the model and its data. Open the fit with gibbs(model, data, { resume: saved }), which draws nothing more.",
     );
+  }
+
+  #divergenceWarning(): string[] {
+    const { names, plan } = this.#run;
+    const parameters = [...names.keys()].filter((i) => isParameter(plan[i]));
+    const suspects = parameters.map((i) => names[i]);
+    return divergenceWarning(this.#divergent, this.#count, suspects, (k) => this.#column(parameters[k]));
   }
 
   #checkHasDraws(): void {

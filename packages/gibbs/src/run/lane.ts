@@ -10,6 +10,8 @@ const KEEP_MILLISECONDS = 50;
 /** What one chain has done. A chain that has not finished its warm-up has no state, and starts again. */
 export interface ChainRecord {
   readonly draws: Float64Array;
+  /** The indices of the draws whose sweep had a path that diverged, in ascending order. */
+  readonly divergent?: readonly number[];
   readonly state?: ChainState;
   readonly findings?: Findings;
 }
@@ -19,6 +21,7 @@ export class Lane {
   private readonly chain: Chain;
   private readonly monitor: Monitor;
   private readonly draws: Float64Array;
+  private divergent: number[] = [];
   private row = 0;
   /** Whether the chain stands just after a draw or its warm-up. Only from there can it go on exactly. */
   private isAtRest = false;
@@ -34,6 +37,7 @@ export class Lane {
     if (!earlier?.state) return;
     chain.restore(earlier.state, earlier.findings ?? NO_FINDINGS);
     draws.set(earlier.draws);
+    this.divergent = [...(earlier.divergent ?? [])];
     this.row = earlier.draws.length;
     this.isAtRest = true;
   }
@@ -71,6 +75,7 @@ export class Lane {
         chain.sweep();
         if (!monitor.tick()) isRunning = false;
       }
+      if (chain.hasDiverged) this.divergent.push(this.row / width);
       chain.record(this.draws, this.row);
       this.row += width;
       this.isAtRest = true;
@@ -85,7 +90,8 @@ export class Lane {
   /** A chain that was stopped within a draw goes back to where it was last saved. */
   result(): ChainRecord {
     const { chain } = this;
-    return this.isAtRest ? { draws: this.drawn, state: chain.save(), findings: chain.findings() } : this.kept;
+    if (!this.isAtRest) return this.kept;
+    return { draws: this.drawn, divergent: [...this.divergent], state: chain.save(), findings: chain.findings() };
   }
 
   private keep(): void {

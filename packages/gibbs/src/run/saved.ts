@@ -1,6 +1,7 @@
 import { MillinerError, show } from "@milliner/core";
 import type { ChainState, Findings } from "./engine.ts";
 import { damagedSave, NO_FINDINGS } from "./engine.ts";
+import type { ChainRecord } from "./lane.ts";
 import type { Run } from "./run.ts";
 import type { SavedFit } from "./settings.ts";
 
@@ -9,7 +10,7 @@ declare function btoa(binary: string): string;
 declare function atob(encoded: string): string;
 
 const FORMAT = "milliner-fit";
-const VERSION = 2;
+const VERSION = 3;
 /** Numbers are encoded in chunks of this many, which keeps every string short. */
 const CHUNK = 3072;
 
@@ -17,7 +18,7 @@ const CHUNK = 3072;
 type Encoded = string[];
 
 interface Stored extends SavedFit, Omit<Run, "records"> {
-  readonly chains: { draws: Encoded; state?: Record<string, Encoded>; findings?: Findings }[];
+  readonly chains: { draws: Encoded; divergent?: number[]; state?: Record<string, Encoded>; findings?: Findings }[];
 }
 
 function encode(numbers: Float64Array): Encoded {
@@ -48,8 +49,9 @@ function mapValues<A, B>(record: Record<string, A>, change: (value: A) => B): Re
 }
 
 export function saveRun({ names, plan, settings, records }: Run): SavedFit {
-  const chains = records.map(({ draws, state, findings }) => ({
+  const chains = records.map(({ draws, divergent = [], state, findings }) => ({
     draws: encode(draws),
+    divergent: [...divergent],
     ...(state && { state: mapValues(state, encode), findings }),
   }));
   const stored: Stored = {
@@ -68,10 +70,25 @@ export function saveRun({ names, plan, settings, records }: Run): SavedFit {
  * again. Its `blocks` are the state of the rule for directions, without the key and the length.
  */
 function upToDate(state: ChainState, version: number): ChainState {
-  if (version === VERSION) return state;
+  if (version > 1) return state;
   const { blocks, guesses: _, extras: _moves, cells: _hats, inUse: _exact, ...kept } = state;
   if (!blocks) return kept;
   return { ...kept, "kernels:directions": Float64Array.from([0, blocks.length + 1, blocks.length, ...blocks]) };
+}
+
+function copyOf({ sliced, hamiltonian, locked, warnings }: Findings): Findings {
+  return {
+    sliced: [...sliced],
+    ...(hamiltonian && { hamiltonian: [...hamiltonian] }),
+    locked: [...locked],
+    warnings: [...warnings],
+  };
+}
+
+function isWholeRecord({ draws, divergent = [] }: ChainRecord, width: number): boolean {
+  const isInPlace = (draw: number, i: number): boolean =>
+    Number.isInteger(draw) && draw > (divergent[i - 1] ?? -1) && draw * width < draws.length;
+  return draws.length % (width || Infinity) === 0 && !draws.some(Number.isNaN) && divergent.every(isInPlace);
 }
 
 export function openRun(saved: SavedFit | string): Run {
@@ -81,20 +98,19 @@ export function openRun(saved: SavedFit | string): Run {
     ) as Stored;
     if (format !== FORMAT)
       throw new MillinerError("INVALID_SAVE", `Expected what a fit's save() returned, but got ${show(saved)}.`);
-    if (version !== 1 && version !== VERSION) {
+    if (!Number.isInteger(version) || version < 1 || version > VERSION) {
       throw new MillinerError(
         "INVALID_SAVE",
         `The saved fit has format version ${show(version)}, and this release knows up to ${VERSION}. Upgrade Milliner.`,
       );
     }
-    const records = chains.map(({ draws, state, findings = NO_FINDINGS }) => ({
+    const records = chains.map(({ draws, divergent = [], state, findings = NO_FINDINGS }) => ({
       draws: decode(draws),
+      divergent: [...divergent],
       state: state && upToDate(mapValues(state, decode), version),
-      findings: { sliced: [...findings.sliced], locked: [...findings.locked], warnings: [...findings.warnings] },
+      findings: copyOf(findings),
     }));
-    const isWhole = records.every(
-      ({ draws }) => draws.length % (names.length || Infinity) === 0 && !draws.some(Number.isNaN),
-    );
+    const isWhole = records.every((record) => isWholeRecord(record, names.length));
     if (!isWhole || records.length !== settings.chains || plan.length !== names.length) throw damagedSave();
     return { names, plan, settings, records };
   } catch (error) {
