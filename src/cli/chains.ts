@@ -27,9 +27,9 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
   const resumed = resumedFolder(flags);
   const earlier = resumed === undefined ? undefined : readCheckpoint(resumed, identity);
   const params = paramsOf(job.params, earlier);
-  const { chains, draws, warmup, thin, threads } = flags;
+  const { chains, draws, ess, warmup, thin, threads } = flags;
   const seed = flags.seed ?? (earlier ? undefined : newSeed());
-  const options = { chains, draws, warmup, thin, seed, resume: earlier?.saved };
+  const options = { chains, draws, ess, warmup, thin, seed, resume: earlier?.saved };
   const settings = job.settle(options);
   const wanted = flags.out ?? resumed;
   prepareFolder(wanted, [model.path, data?.path, flags.future]);
@@ -42,8 +42,11 @@ export async function runChainJob<Result extends Fit>(job: ChainJob<Result>): Pr
   if (out !== undefined) writeCheckpoint(out, { ...identity, params, saved: fit.save() });
 
   const run = invocationOf(job, settings, params, out);
+  const length = fit.chains(fit.names[0])[0].length;
+  // A resumed run may have begun past the place where a new one would reach the goal, so only its length repeats it.
+  if (earlier && !fit.cancelled) run.flags = { ...run.flags, ...{ draws: length, ess: undefined } };
   try {
-    if (fit.chains(fit.names[0])[0].length > 0) await deliver(run, job.describe(fit, params));
+    if (length > 0) await deliver(run, job.describe(fit, params));
     else {
       say("warning: The run was stopped before every chain had a draw. Its progress is saved.");
       if (flags.json)

@@ -48,6 +48,7 @@ export interface FilterFlags extends CommonFlags, SeriesFlags {
 export interface ChainFlags extends CommonFlags {
   chains?: number;
   draws?: number;
+  ess?: number;
   warmup?: number;
   thin?: number;
   threads?: number;

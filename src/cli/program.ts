@@ -75,7 +75,8 @@ function withChains(command: Command): Command {
   return command
     .optionsGroup("Chains:")
     .option("--chains <n>", "the number of chains (default: 4)", wholeNumber(1))
-    .option("-n, --draws <n>", "draws to keep from each chain (default: 1000)", wholeNumber(1))
+    .option("-n, --draws <n>", "draws to keep from each chain (default: 1000); with --ess, the most", wholeNumber(1))
+    .option("--ess <n>", "go on until every quantity has this bulk ESS, and an R-hat of at most 1.01", wholeNumber(1))
     .option("--warmup <n>", "sweeps to discard first (default: 500)", wholeNumber(0))
     .option("--thin <n>", "keep one sweep in n (default: 1)", wholeNumber(1))
     .option("--threads <n>", THREADS, wholeNumber(1))

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { normal } from "@milliner/core";
 import { stateSpace } from "@milliner/filters";
 import { afterAll, expect, test } from "vitest";
@@ -8,7 +9,7 @@ import { type Identity, readCheckpoint, resumedFolder } from "./checkpoint.ts";
 import { describeFailure } from "./failure.ts";
 import { TARGET, withModel } from "./model-file.ts";
 import { prepareFolder } from "./output.ts";
-import { readEstimates } from "./saved-result.ts";
+import { readEstimates, readResult } from "./saved-result.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "milliner-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -74,4 +75,12 @@ test("--estimates takes the medians of learn, and refuses those of other paramet
     file("result.json", JSON.stringify({ format: "milliner-result", formatVersion: 1, command: "learn", summary }));
   expect(readEstimates(learned({ drift: { median: 2 } }), model).params).toEqual({ drift: 2 });
   expect(() => readEstimates(learned({ noise: { median: 2 } }), model)).toThrow(/"noise", which walk.ts lacks/);
+});
+
+test("results of both format versions open, and a later one is refused", () => {
+  const stored = (path) => readResult(fileURLToPath(new URL(`../../test/fixtures/${path}`, import.meta.url)));
+  expect(stored("checkpoint-1/out")).toMatchObject({ formatVersion: 1, plan: { mu: "hamiltonian" } });
+  const north = stored("groups-2/out/groups/north-37171d544cfb");
+  expect(north).toMatchObject({ formatVersion: 2, divergences: 0, options: { ess: 1500 } });
+  expect(() => readResult(file("result.json", JSON.stringify({ ...north, formatVersion: 3 })))).toThrow(/newer/);
 });

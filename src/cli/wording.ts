@@ -19,9 +19,10 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/names with record, or fewer draws with thin/g, "names with --record, or fewer draws with --thin"],
   [/\b([Ii]n) (record|inits)(?=[:,.]| must)/g, "$1 --$2"],
   [/^(inits|record) (has|must)/g, "--$1 $2"],
-  [/^(chains|draws|warmup|thin|threads|particles) must/g, "--$1 must"],
+  [/^(chains|draws|ess|warmup|thin|threads|particles) must/g, "--$1 must"],
   [/\bLeave (chains|warmup|thin|seed|method|particles|record|inits) out\b/g, "Leave out --$1"],
   [/(Unknown name "[^"]*") in params/g, "$1 in --param"],
+  [/Resume it with more draws/g, "Use --resume with more --draws"],
   [/Resume it (first|to finish)/g, "Use --resume $1"],
 ];
 

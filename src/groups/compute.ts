@@ -23,8 +23,8 @@ interface Done {
 }
 
 async function runChains<Result extends Fit>(job: ChainJob<Result>): Promise<Done> {
-  const { chains, draws, warmup, thin, seed } = job.flags;
-  const options = { chains, draws, warmup, thin, seed };
+  const { chains, draws, ess, warmup, thin, seed } = job.flags;
+  const options = { chains, draws, ess, warmup, thin, seed };
   const settings = job.settle(options);
   const fit = await job.start(options, job.params);
   return { run: invocationOf(job, settings, job.params), outcome: job.describe(fit, job.params) };

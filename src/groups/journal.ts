@@ -12,7 +12,8 @@ import type { RunFlags } from "./job.ts";
 import type { Plan, Settings } from "./study.ts";
 
 const FORMAT = "milliner-groups";
-const FORMAT_VERSION = 1;
+/** Version 2 added `ess` to the settings, which an older release would pass over, and `divergences` to the figures. */
+const FORMAT_VERSION = 2;
 const ANEW = "or start again without --resume.";
 
 export interface Entry {
@@ -62,7 +63,7 @@ export async function readJournal(folder: string, command: string, model: string
   if (heading?.format === FORMAT && Number(heading.formatVersion) > FORMAT_VERSION)
     throw refusal(folder, "is from a newer Milliner. Upgrade");
   const settings = heading?.settings;
-  if (heading?.format !== FORMAT || heading.formatVersion !== FORMAT_VERSION || !settings)
+  if (heading?.format !== FORMAT || ![1, FORMAT_VERSION].includes(heading.formatVersion ?? 0) || !settings)
     throw refusal(folder, "is damaged or unreadable. Restore it");
   if (heading.command !== command) throw refusal(folder, `is from milliner ${heading.command}. Use that command`);
   if (heading.model !== model) throw refusal(folder, "is from another model, or its file has changed. Use the same");

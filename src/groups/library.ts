@@ -16,7 +16,7 @@ import { chunksAt, modelFor, openStudy, planOf, runnerFor, type Study } from "./
 const TABLE = ["dateColumn", "dateOrder", "decimal", "delimiter", "header", "sheet", "where", "missing"];
 const COMMON = [...TABLE, "by", "seed", "threads", "queue", "signal", "dropMissing", "method", "draws"];
 const SERIES = ["column", "transform", "inputs", "params", "particles", "forecast", "future"];
-const CHAINS = ["chains", "warmup", "thin"];
+const CHAINS = ["chains", "ess", "warmup", "thin"];
 const OWN: Readonly<Record<Command, readonly string[]>> = {
   filter: [...SERIES, "smooth"],
   learn: [...SERIES, ...CHAINS],
@@ -27,7 +27,7 @@ const refusal = (message: string): MillinerError => new MillinerError("INVALID_A
 
 function flagsOf(command: Command, options: GroupOptions): RunFlags & { by: string } {
   const { by, seed, dropMissing, method, draws, transform, particles, forecast, future, smooth } = options;
-  const { chains, warmup, thin, column, inputs, params, record } = options;
+  const { chains, ess, warmup, thin, column, inputs, params, record } = options;
   if (typeof by !== "string") throw refusal(`by must be the name of a column, not ${show(by)}.`);
   if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed))
     throw refusal(`seed must be a finite number or a string, not ${show(seed)}.`);
@@ -41,7 +41,8 @@ function flagsOf(command: Command, options: GroupOptions): RunFlags & { by: stri
     if (particles !== undefined) checkCount("particles", particles, 1, 1e9);
   }
   return {
-    ...{ by, seed, dropMissing, method, draws, transform, particles, forecast, future, smooth, chains, warmup, thin },
+    ...{ by, seed, dropMissing, method, draws, transform, particles, forecast, future, smooth },
+    ...{ chains, ess, warmup, thin },
     column: typeof column === "string" ? [column] : column && pairsOf(column),
     ...{ inputs: inputs && pairsOf(inputs), param: params && pairsOf(params), record: record && [record].flat() },
   };

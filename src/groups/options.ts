@@ -38,6 +38,8 @@ export interface GroupOptions extends Omit<TableOptions, "dropMissing"> {
   draws?: DrawKind | number;
   /** For learn and gibbs: the number of chains. */
   chains?: number;
+  /** For learn and gibbs: each group goes on until it has this bulk ESS. `draws` is then the most. */
+  ess?: number;
   /** For learn and gibbs: the sweeps to discard first. */
   warmup?: number;
   /** For learn and gibbs: keeps one sweep in so many. */

@@ -46,7 +46,7 @@ export function modelFor(command: Command, path: string): Promise<ModelFile> {
 
 /** Refuses now what would fail in every group. */
 export function planOf(command: Command, model: ModelFile, flags: RunFlags & { by: string }, inits?: Inits[]): Plan {
-  const { seed = newSeed(), chains, draws, warmup, thin, method, particles } = flags;
+  const { seed = newSeed(), chains, draws, ess, warmup, thin, method, particles } = flags;
   const params = parameterValues(flags.param);
   if (isStateSpace(model.model)) {
     const components = describeModel(model.model);
@@ -58,7 +58,7 @@ export function planOf(command: Command, model: ModelFile, flags: RunFlags & { b
     const options = { ...own, params, smooth: flags.smooth === true };
     return { command, model, settings: { ...flags, ...own, seed }, options };
   }
-  const common = { chains, draws, warmup, thin, method, seed };
+  const common = { chains, draws, ess, warmup, thin, method, seed };
   const { seed: _, ...options } = (
     command === "learn"
       ? prepareLearn({ ...common, particles } as LearnOptions)

@@ -19,8 +19,17 @@ export interface Task extends Job {
   readonly indices: readonly number[];
   /** Shared between threads: it becomes 1 when the run is to stop. */
   readonly stop: Int32Array;
+  /** Shared too: how many checks have told the chains to go on. */
+  readonly goOn: Int32Array;
   /** Shared too: the sweeps that this thread has done. */
   readonly done: Float64Array;
+}
+
+/** What a thread sends at the end of each stage of a run with `ess`, before it waits for the check. */
+export interface Stage {
+  /** For each of its chains, the rows that it has not sent before. */
+  readonly rows: readonly Float64Array[];
+  readonly width: number;
 }
 
 /** An error loses its class between threads, so a refusal travels as data. */

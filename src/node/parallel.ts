@@ -5,6 +5,7 @@ import {
   type ChainOptions,
   type Fit,
   type GibbsOptions,
+  Goal,
   gibbsFit,
   type LearnedFit,
   type LearnOptions,
@@ -13,11 +14,11 @@ import {
   prepareGibbs,
   prepareLearn,
   type Run,
-  sweepsLeft,
 } from "@milliner/gibbs";
 import type { Job, Task } from "./job.ts";
 import { pathOf } from "./job.ts";
 import { loaderOf } from "./load.ts";
+import { Meeting } from "./meeting.ts";
 import { isTable, modelRows, tableData } from "./table/index.ts";
 import { startThread, type Thread } from "./thread.ts";
 
@@ -89,12 +90,14 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
   checkSendable(job);
   const threads = Math.min(checkCount("threads", options.threads ?? availableParallelism(), 1, 1024), settings.chains);
   const chains = Array.from({ length: settings.chains }, (_, i) => i);
-  const total = chains.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0);
-  const stop = new Int32Array(new SharedArrayBuffer(4));
+  const goal = new Goal(settings, earlier);
+  const meeting = new Meeting(goal);
+  const [stop, goOn] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
   const tasks = chains.slice(0, threads).map(
     (thread): Task => ({
       ...job,
       stop,
+      goOn,
       indices: chains.filter((i) => i % threads === thread),
       done: new Float64Array(new SharedArrayBuffer(128)),
     }),
@@ -102,24 +105,29 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
   const report = (): void => {
     onProgress?.(
       tasks.reduce((sum, { done }) => sum + done[0], 0),
-      total,
+      goal.sweeps,
     );
     if (signal?.aborted) Atomics.store(stop, 0, 1);
   };
-  let timer: NodeJS.Timeout | undefined;
-  // Whatever the user's callback throws must reject the run, not crash the process.
+  // Whatever the user's callback or a check throws must reject the run, not crash the process.
+  let fail: (error: unknown) => void;
   const watching = new Promise<never>((_, reject) => {
-    timer = setInterval(() => Promise.resolve().then(report).catch(reject), PROGRESS_MILLISECONDS);
+    fail = reject;
   });
+  const timer = setInterval(() => Promise.resolve().then(report).catch(fail), PROGRESS_MILLISECONDS);
   const running: Thread[] = [];
   try {
     report();
-    for (const task of tasks) running.push(startThread(task));
+    for (const task of tasks) running.push(startThread(task, (stage) => meeting.arrive(task, stage).catch(fail)));
     const runs = await Promise.race([Promise.all(running.map(({ result }) => result)), watching]);
     report();
     // A thread that was stopped while it compiled has no names.
     const named = runs.find(({ names }) => names.length > 0) ?? runs[0];
-    return { ...named, records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]) };
+    return {
+      ...named,
+      ...goal.outcome,
+      records: chains.map((i) => runs[i % threads].records[Math.floor(i / threads)]),
+    };
   } catch (error) {
     const lost = classIn(job.data);
     if (!lost || !(error instanceof TypeError || error instanceof MillinerError)) throw error;
@@ -130,6 +138,7 @@ async function runThreaded(job: Job, options: ChainOptions & ThreadOptions): Pro
     );
   } finally {
     clearInterval(timer);
+    Atomics.store(stop, 0, 1);
     await Promise.all(running.map((thread) => thread.end()));
   }
 }

@@ -3,7 +3,7 @@
 import { Worker } from "node:worker_threads";
 import { MillinerError } from "@milliner/core";
 import type { Run } from "@milliner/gibbs";
-import type { Outcome, Task } from "./job.ts";
+import type { Outcome, Stage, Task } from "./job.ts";
 
 export interface Thread {
   readonly result: Promise<Run>;
@@ -11,13 +11,14 @@ export interface Thread {
   end(): Promise<unknown>;
 }
 
-export function startThread(task: Task): Thread {
+export function startThread(task: Task, onStage: (stage: Stage) => void): Thread {
   // A thread inherits --input-type, which forbids a file as its entry point, but not an import of one.
   const entry = `import(${JSON.stringify(new URL("./worker.js", import.meta.url).href)})`;
   const worker = new Worker(entry, { eval: true, workerData: task });
   const result = new Promise<Run>((resolve, reject) => {
-    worker.on("message", (outcome: Outcome) => {
-      if ("run" in outcome) resolve(outcome.run);
+    worker.on("message", (outcome: Outcome | Stage) => {
+      if ("rows" in outcome) onStage(outcome);
+      else if ("run" in outcome) resolve(outcome.run);
       else reject("code" in outcome ? new MillinerError(outcome.code, outcome.message) : outcome.error);
     });
     worker.on("error", reject);

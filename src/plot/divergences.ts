@@ -1,5 +1,4 @@
 // Marks the draws whose Hamiltonian path diverged.
-import { divergentOf } from "@milliner/gibbs";
 import * as Plot from "@observablehq/plot";
 import type { Draws } from "./draws.ts";
 import type { Key } from "./legend.ts";
@@ -10,6 +9,11 @@ import { count } from "./text.ts";
 const MOST_MARKED = 200;
 /** No chain has this colour. It is darker than all of them, and its dots have a rim, for readers who cannot tell hues. */
 const RED = "#b00020";
+
+/** For each chain, the indices of its divergent draws. A fit has them under this key, and other draws have none. */
+function divergentOf(fit: Draws): readonly (readonly number[])[] {
+  return Reflect.get(fit, Symbol.for("milliner.divergent")) ?? [];
+}
 
 /** The chain and the index of the draws to mark: all, or an even sample. */
 export function divergentPlaces(fit: Draws): [chain: number, draw: number][] {

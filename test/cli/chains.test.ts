@@ -40,6 +40,27 @@ test("a run on threads, extended by --resume, is the library's single run", () =
   expect(space.read("run/draws.csv")).toBe([...fit.csv()].join(""));
 });
 
+test("--ess is the library's goal, and --resume takes a higher one or more draws", () => {
+  const run = (flags) => JSON.parse(space.run(`gibbs old/mean.ts old/mean.csv --json --threads 2 ${flags}`).stdout);
+  const short = space.run("gibbs old/mean.ts old/mean.csv --ess 1000 -n 50 --seed 3 --out goal --threads 1");
+  expect(short.stderr).toMatch(/limit of 50 draws .* Use --resume with more --draws/);
+  const fit = gibbs(mean, [{ y: 1 }, { y: 2 }, { y: 3 }], { ess: 2000, seed: 3 });
+  const drawsPerChain = fit.draws.shape[1];
+  const reached = { summary: fit.summary(), drawsPerChain, divergences: 0, warnings: [], cancelled: false };
+  expect(run("--resume goal --ess 2000 -n 1e5")).toMatchObject({ ...reached, options: { ess: 2000 } });
+  expect(JSON.parse(space.read("goal/result.json")).run.command).toContain(`--draws ${drawsPerChain} `);
+  expect(run("--resume goal -n 1111")).toMatchObject({ drawsPerChain: 1111, cancelled: false });
+});
+
+test("a stored run of groups of format 2 gives its goal to the group that it lacks", () => {
+  cpSync(join(ROOT, "test/fixtures/groups-2"), space.path("shops"), { recursive: true });
+  space.write("shops/mended.csv", space.read("shops/shops.csv").replace("south,oops\n", ""));
+  const line = "gibbs shops/model.js shops/mended.csv --by shop --resume shops/out --json --threads 1";
+  const { north, south } = JSON.parse(space.run(line).stdout).groups;
+  for (const { summary } of [north, south]) expect(summary.mean.essBulk).toBeGreaterThanOrEqual(1500);
+  expect(south.drawsPerChain).toBeLessThan(1000);
+});
+
 test.each([
   ["old/mean.ts", "", /mean.ts, line 6: TypeError.*\n.*name a data file/],
   ["old/mean.ts - --resume old", "y\n1\n2\n4\n", /other data/],

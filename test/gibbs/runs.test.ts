@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
-import { gibbs, normal, restoreFit } from "milliner";
+import { gibbs, gibbsAsync, normal, restoreFit } from "milliner";
 import { gibbsParallel } from "milliner/node";
 import { describe, expect, it } from "vitest";
 import eightSchools from "../../examples/eight-schools.ts";
 import { refusal } from "../support/statistics.ts";
 import { COUNTS, exactMeans, hierarchy } from "./models/counts.ts";
 import { FIXTURE_MODELS } from "./models/fixtures.ts";
+import mean from "./models/mean.ts";
 import { expectMeans, run, SCHOOLS } from "./support.ts";
 
 const file = new URL("../../examples/eight-schools.ts", import.meta.url);
@@ -78,6 +79,23 @@ describe("saving", () => {
     expectMeans(longer, exactMeans());
   });
 
+  it("opens a fixture of format 3, with its goal and its divergences, and goes on to a higher goal", () => {
+    const resume = readFileSync(new URL("../fixtures/fit-3.json", import.meta.url), "utf8");
+    const opened = restoreFit(resume);
+    expect([opened.cancelled, opened.divergences]).toEqual([
+      false,
+      JSON.parse(resume).chains.flatMap((chain) => chain.divergent).length,
+    ]);
+    expect(opened.warnings).toEqual([expect.stringMatching(/diverged in \d+ of 800 draws.*large values of mu/)]);
+    const longer = gibbs(mean, [1, 2, 3], { resume, ess: 2000 });
+    expect(longer.summary().mu.essBulk).toBeGreaterThanOrEqual(2000);
+    expect([longer.divergences, longer.chains("mu")[3].slice(0, 200)]).toEqual([
+      opened.divergences,
+      opened.chains("mu")[3],
+    ]);
+    expectMeans(longer, { mu: 6 / (3 + 1 / 9) });
+  });
+
   it.each([150, 900])("resumes a run that was cancelled after %d sweeps", (sweeps) => {
     const controller = new AbortController();
     const onProgress = (done) => done >= sweeps && controller.abort();
@@ -115,6 +133,20 @@ describe("threads", () => {
 
   it.each([1, 3])("give the same draws with %d of them", async (threads) => {
     expect((await gibbsParallel(file, SCHOOLS, { ...options, threads })).save()).toEqual(whole.save());
+  });
+
+  it("reach an ESS at the same draw, also from chains that were stopped at different ones", async () => {
+    const goal = { ess: 700, warmup: 100, seed: "runs" };
+    const here = gibbs(eightSchools, SCHOOLS, goal);
+    expect(here.draws.shape[1]).toBeGreaterThan(200);
+    const controller = new AbortController();
+    const stop = { signal: controller.signal, onProgress: (done) => done > 700 && controller.abort() };
+    const resume = (await gibbsAsync(eightSchools, SCHOOLS, { ...goal, ...stop })).save();
+    const reports = [];
+    const onProgress = (done, total) => reports.push(done / total);
+    const fit = await gibbsParallel(file, SCHOOLS, { resume, threads: 3, onProgress });
+    expect([fit.cancelled, fit.save(), fit.summary()]).toEqual([false, here.save(), here.summary()]);
+    expect([reports[0], Math.max(...reports), reports.at(-1)]).toEqual([0, 1, 1]);
   });
 
   it("can be cancelled and resumed", async () => {

@@ -11,6 +11,15 @@ const flows = nileFlows().slice(0, 10);
 const file = new URL("./models/nile.ts", import.meta.url);
 const TINY = { chains: 2, draws: 20, warmup: 30, seed: 3 } as const;
 
+test("goes on until it has an ESS, with the paths of a run of that length", () => {
+  const options = { chains: 2, warmup: 200, seed: 3 };
+  const fit = learn(nile, flows, { ...options, ess: 250 });
+  expect([fit.cancelled, fit.divergences]).toEqual([false, 0]);
+  for (const { essBulk } of Object.values(fit.summary())) expect(essBulk).toBeGreaterThanOrEqual(250);
+  expect(fit.states.mean).toEqual(learn(nile, flows, { ...options, draws: fit.draws.shape[1] }).states.mean);
+  expect(fit.quantile("step", 0.95)).toBe(fit.summary().step.q95);
+});
+
 describe.each(METHODS)("%s", (method) => {
   const options = { ...TINY, method };
 

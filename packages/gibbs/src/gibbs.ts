@@ -42,7 +42,7 @@ export function prepareGibbs(options: GibbsOptions, moreOptions: readonly string
   const method = checkChoice("method", options.method, ["auto", "gars"]);
   const inits = options.inits === undefined ? undefined : checkInits(options.inits);
   const record = options.record === undefined ? undefined : checkRecord(options.record);
-  const settings = settingsOf(options, { method: options.method, inits, record }, { method }, earlier?.settings);
+  const settings = settingsOf(options, { method: options.method, inits, record }, { method }, earlier);
   if (inits && inits.length > 1 && inits.length !== settings.chains) {
     throw new MillinerError(
       "INVALID_ARGUMENT",

@@ -47,8 +47,8 @@ export function divergenceWarning(
   const suspects = suspectsOf(places, names, chainsOf);
   const where =
     suspects.length > 0
-      ? `they lie at ${list(suspects.map(labelled), detailOf)}`
-      : "no recorded parameter sets them apart from the other draws";
+      ? `the divergent draws lie at ${list(suspects.map(labelled), detailOf)}`
+      : "no recorded parameter sets the divergent draws apart";
   return [
     `A Hamiltonian path diverged in ${places.length} of ${total} draws (${share}%), ${harm}: ${where}. ` +
       'Use firmer priors, a smoother formula or a longer warmup, or method "gars" for exact draws.',

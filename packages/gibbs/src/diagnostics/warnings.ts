@@ -4,10 +4,15 @@ import { quantile } from "./describe.ts";
 import type { Summary } from "./diagnose.ts";
 import { diagnose } from "./diagnose.ts";
 
-const RHAT_LIMIT = 1.01;
+export const RHAT_LIMIT = 1.01;
 const ESS_PER_CHAIN = 100;
 /** How many quantities a warning names. */
 const NAMED = 3;
+
+/** Below this ESS, R-hat and the ESS itself are poor estimates. */
+export function trustedEss(chains: number): number {
+  return ESS_PER_CHAIN * chains;
+}
 
 interface Quantity extends Summary<number | undefined> {
   name: string;
@@ -139,11 +144,11 @@ function rhatByChance(ess: number, chains: number, count: number): number {
   const halves = 2 * chains;
   const variance = 2 / (9 * (halves - 1));
   const ratio = (1 - variance - normalQuantile(0.01 / count) * Math.sqrt(variance)) ** 3;
-  return Math.sqrt(1 + (ratio * halves) / Math.max(ess, ESS_PER_CHAIN * chains));
+  return Math.sqrt(1 + (ratio * halves) / Math.max(ess, trustedEss(chains)));
 }
 
 function essWarning(quantities: Quantity[], chains: number): string | undefined {
-  const wanted = ESS_PER_CHAIN * chains;
+  const wanted = trustedEss(chains);
   const low = quantities.filter((quantity) => smallerEss(quantity) < wanted);
   if (low.length === 0) return undefined;
   low.sort((a, b) => smallerEss(a) - smallerEss(b));

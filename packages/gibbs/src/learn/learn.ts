@@ -48,7 +48,7 @@ export function prepareLearn(options: LearnOptions, moreOptions: readonly string
   const earlier = options.resume === undefined ? undefined : openRun(options.resume);
   const method = checkChoice("method", options.method, ["auto", "pgibbs", "pmmh"]);
   const particles = options.particles === undefined ? undefined : checkCount("particles", options.particles, 2, 1e6);
-  const settings = settingsOf(options, { method: options.method, particles }, { method }, earlier?.settings);
+  const settings = settingsOf(options, { method: options.method, particles }, { method }, earlier);
   return { settings, earlier };
 }
 

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { restoreFit } from "../learn/fit.ts";
-import { divergentOf } from "./divergent.ts";
-import { ChainFit } from "./fit.ts";
+import { ChainFit, DIVERGENT } from "./fit.ts";
 import { runChains } from "./run.ts";
 import { stoppedAfter, stubEngine, stubFit } from "./test-helpers.ts";
 
 const low = { diverges: (x) => x < -2 };
 const options = { draws: 500, thin: 2 };
 const whole = stubFit(low, options);
+const divergentOf = (fit) => fit[DIVERGENT];
 const lowDraws = (fit) => fit.chains("x").map((chain) => [...chain.keys()].filter((i) => chain[i] < -2));
 const warningOf = (fit) => fit.warnings.find((text) => text.includes("diverged"));
 
@@ -41,12 +41,12 @@ test("the warning says how many, and names the parameter and the place", () => {
   const warning = warningOf(whole);
   expect(warning).toContain(`in ${whole.divergences} of 2000 draws`);
   expect(warning).toMatch(
-    /not reliable: they lie at small values of x \(near -2\.\d+, where its median is \S+\)\. Use/,
+    /not reliable: the divergent draws lie at small values of x \(near -2\.\d+, where its median is \S+\)\. Use/,
   );
   const rare = warningOf(stubFit({ diverges: (_, y) => y > 3 }, options));
-  expect(rare).toMatch(/which is few.*: they lie at large values of y \(near 3[^)]*\)\. Use/);
+  expect(rare).toMatch(/which is few.*: the divergent draws lie at large values of y \(near 3[^)]*\)\. Use/);
   const anywhere = warningOf(stubFit({ diverges: (_x, _y, sweeps) => sweeps % 40 === 0 }, options));
-  expect(anywhere).toContain("no recorded parameter sets them apart");
+  expect(anywhere).toContain("no recorded parameter sets the divergent draws apart");
 });
 
 test.each([[[500]], [[3, 3]], [[1.5]], [[-1]], [7]])("a save whose divergent draws are %j is damaged", (divergent) => {

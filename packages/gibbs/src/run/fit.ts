@@ -11,16 +11,21 @@ import {
   drawsToCsv,
   pool,
   type Summary,
+  shortfallWarning,
   summarize,
   summaryQuantile,
   warningsFor,
 } from "../diagnostics/index.ts";
 import { unknownName } from "../model/names.ts";
-import { DIVERGENT } from "./divergent.ts";
+import { columnOf } from "./columns.ts";
 import type { Run } from "./run.ts";
 import { withDemotions } from "./run.ts";
 import { saveRun } from "./saved.ts";
 import type { SavedFit } from "./settings.ts";
+import { mostDraws, roomFor } from "./stages.ts";
+
+/** Under this key the figures find which draws diverged, without a public name for them or an import of the sampler. */
+export const DIVERGENT: unique symbol = Symbol.for("milliner.divergent");
 
 /** The draws of a run of chains, and what can be said of them. */
 export interface Fit {
@@ -38,7 +43,7 @@ export interface Fit {
   readonly warnings: string[];
   /** The seed that repeats the run. */
   readonly seed: number | string;
-  /** Whether the run was stopped before it had all its draws. */
+  /** Whether the run was stopped before it had all its draws, or had reached its `ess`. */
   readonly cancelled: boolean;
   /** Estimates and diagnostics for each name. */
   summary(): Record<string, Summary>;
@@ -90,7 +95,7 @@ export class ChainFit implements Fit {
   readonly #numbers: Float64Array;
   readonly #source: (() => Source) | undefined;
   #loo: Loo | undefined;
-  #summaries: Summary[] | undefined;
+  #summaries: readonly Summary[] | undefined;
   #warnings: string[] | undefined;
   #draws: NdArray<Float64Array> | undefined;
 
@@ -112,7 +117,8 @@ export class ChainFit implements Fit {
     this.#divergent = records.map(({ divergent = [] }) => divergent.filter((draw) => draw < this.#count));
     this.divergences = this.#divergent.reduce((total, draws) => total + draws.length, 0);
     this.#numbers = joined(run, length);
-    this.cancelled = this.#count < settings.draws;
+    this.#summaries = run.summaries;
+    this.cancelled = !run.reached && this.#count < mostDraws(settings, names.length, run);
     const shared = (i: number): Float64Array => this.#numbers.subarray(i * length, (i + 1) * length);
     this.#run = this.cancelled
       ? run
@@ -135,7 +141,12 @@ export class ChainFit implements Fit {
 
   get warnings(): string[] {
     const { names, plan, settings, records } = this.#run;
-    const stopped = `The run was stopped after ${this.#count} of ${settings.draws} draws in each chain. Resume it to finish.`;
+    const { ess } = settings;
+    const done =
+      ess === undefined
+        ? `${this.#count} of ${settings.draws} draws in each chain`
+        : `${this.#count} draws in each chain, on its way to an ESS of ${ess}`;
+    const stopped = `The run was stopped after ${done}. Resume it to finish.`;
     if (this.#count === 0) return [stopped];
     const column = (i: number): Float64Array[] => this.#column(i);
     const summaries = this.#summarized();
@@ -144,7 +155,7 @@ export class ChainFit implements Fit {
     const shouldMove = (i: number): boolean =>
       locked.has(names[i]) || (isParameter(plan[i]) && !Number.isInteger(summaries[i].mean));
     this.#warnings ??= [
-      ...(this.cancelled ? [stopped] : []),
+      ...(this.cancelled ? [stopped] : this.#shortfallWarning()),
       ...new Set(records.flatMap(({ findings }) => findings?.warnings ?? [])),
       ...this.#divergenceWarning(),
       ...warningsFor(names, column, summaries, shouldMove),
@@ -198,6 +209,14 @@ export class ChainFit implements Fit {
     );
   }
 
+  #shortfallWarning(): string[] {
+    const { names, settings, reached } = this.#run;
+    const { ess, chains } = settings;
+    if (ess === undefined || reached) return [];
+    const end = { ess, count: this.#count, isFull: this.#count >= roomFor(chains, names.length) };
+    return shortfallWarning(end, names, (i) => this.#column(i), this.#summarized());
+  }
+
   #divergenceWarning(): string[] {
     const { names, plan } = this.#run;
     const parameters = [...names.keys()].filter((i) => isParameter(plan[i]));
@@ -210,18 +229,15 @@ export class ChainFit implements Fit {
       throw new MillinerError("INVALID_DATA", "The run was stopped before it had any draws. Resume it first.");
   }
 
-  #summarized(): Summary[] {
+  #summarized(): readonly Summary[] {
     this.#checkHasDraws();
     this.#summaries ??= this.#run.names.map((_, i) => summarize(this.#column(i)));
     return this.#summaries;
   }
 
   #column(index: number): Float64Array[] {
-    const [count, width, numbers] = [this.#count, this.#run.names.length, this.#numbers];
-    return this.#run.records.map((_, chain) => {
-      const column = new Float64Array(count);
-      for (let i = 0, at = chain * count * width + index; i < count; i++, at += width) column[i] = numbers[at];
-      return column;
-    });
+    const { names, records } = this.#run;
+    const length = this.#count * names.length;
+    return records.map((_, i) => columnOf(this.#numbers.subarray(i * length, (i + 1) * length), names.length, index));
   }
 }

@@ -1,4 +1,4 @@
-import type { Pace, Pausable } from "@milliner/core";
+import { NO_NUMBERS, type Pace, type Pausable } from "@milliner/core";
 import type { Chain, ChainState, Findings } from "./engine.ts";
 import { NO_FINDINGS } from "./engine.ts";
 import type { Monitor } from "./monitor.ts";
@@ -20,23 +20,21 @@ export interface ChainRecord {
 export class Lane {
   private readonly chain: Chain;
   private readonly monitor: Monitor;
-  private readonly draws: Float64Array;
+  private draws: Float64Array = NO_NUMBERS;
   private divergent: number[] = [];
   private row = 0;
   /** Whether the chain stands just after a draw or its warm-up. Only from there can it go on exactly. */
   private isAtRest = false;
   /** The last such place that was saved. */
-  private kept: ChainRecord;
+  private kept: ChainRecord = { draws: NO_NUMBERS };
   private keepAt = -Infinity;
 
-  constructor(chain: Chain, monitor: Monitor, draws: Float64Array, earlier: ChainRecord | undefined) {
+  constructor(chain: Chain, monitor: Monitor, earlier: ChainRecord | undefined) {
     this.chain = chain;
     this.monitor = monitor;
-    this.draws = draws;
-    this.kept = { draws: draws.subarray(0, 0) };
     if (!earlier?.state) return;
     chain.restore(earlier.state, earlier.findings ?? NO_FINDINGS);
-    draws.set(earlier.draws);
+    this.draws = earlier.draws;
     this.divergent = [...(earlier.divergent ?? [])];
     this.row = earlier.draws.length;
     this.isAtRest = true;
@@ -60,6 +58,13 @@ export class Lane {
     chain.adapt(undefined);
     this.isAtRest = true;
     return true;
+  }
+
+  /** Takes its draws along to where there is room for more. */
+  moveTo(room: Float64Array): void {
+    room.set(this.drawn);
+    this.draws = room;
+    this.kept = { ...this.kept, draws: room.subarray(0, this.kept.draws.length) };
   }
 
   /** Draws rows of `width` numbers, until there are `end` numbers. */

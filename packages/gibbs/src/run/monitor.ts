@@ -1,5 +1,5 @@
 // Reports progress and listens for an abort. The clock decides only when those happen, and never what is drawn.
-import type { Pulse } from "@milliner/core";
+import type { Pace, Pausable, Pulse } from "@milliner/core";
 
 const REPORT_MILLISECONDS = 100;
 /** After an abort, the work in hand has this long to reach a point from which it can go on. */
@@ -18,20 +18,26 @@ export interface Watcher {
   readonly report?: (done: number) => void;
   /** Called whenever all chains have had a turn. */
   readonly onDraws?: DrawWatcher;
+  /** With `ess`: takes the rows of the chains at the end of each stage, and says whether the run ends there. */
+  readonly check?: (pace: Pace, draws: readonly Float64Array[], width: number, pulse: Pulse) => Pausable<boolean>;
 }
 
 export class Monitor {
   readonly canStop: boolean;
   private readonly watcher: Watcher;
-  private readonly total: number;
-  private readonly every: number;
+  private total = 0;
+  private every = 1;
   private done = 0;
   private reportedAt = -Infinity;
   private abortedAt = Infinity;
 
-  constructor(watcher: Watcher, total: number) {
+  constructor(watcher: Watcher) {
     this.watcher = watcher;
     this.canStop = watcher.signal !== undefined;
+  }
+
+  /** Takes the sweeps that will be done at the end of the stage ahead. */
+  expect(total: number): void {
     this.total = total;
     this.every = Math.ceil(total / 500);
   }
@@ -50,11 +56,13 @@ export class Monitor {
 
   /** Call it after each sweep. It returns false if the run is to stop. */
   tick(): boolean {
-    const { signal, report } = this.watcher;
-    if ((++this.done % this.every === 0 || this.done === this.total) && report) {
-      this.reportedAt = Date.now();
-      report(this.done);
-    }
-    return !signal?.aborted;
+    if (++this.done % this.every === 0 || this.done === this.total) this.report();
+    return !this.watcher.signal?.aborted;
+  }
+
+  report(): void {
+    if (!this.watcher.report) return;
+    this.reportedAt = Date.now();
+    this.watcher.report(this.done);
   }
 }

@@ -1,35 +1,30 @@
 import type { Pace, Pausable, Pulse } from "@milliner/core";
 import { MillinerError, NO_NUMBERS, runBlocking } from "@milliner/core";
+import type { Summary } from "../diagnostics/index.ts";
 import type { Engine } from "./engine.ts";
-import type { ChainRecord } from "./lane.ts";
+import { Goal } from "./goal.ts";
 import { Lane } from "./lane.ts";
 import type { DrawWatcher, Watcher } from "./monitor.ts";
 import { Monitor, Stopped } from "./monitor.ts";
 import type { ChainOptions, Settings } from "./settings.ts";
+import { type Drawn, drawsHeld, MOST_NUMBERS, mostDraws, stagesOf, sweepsUntil } from "./stages.ts";
 
-/** A fit holds at most this many numbers, which take 4 GB. */
-const MOST_NUMBERS = 2 ** 29;
 /** Chains take turns, so that a run that is stopped has about as many draws from each. */
 const TURNS = 200;
 
-export interface Run {
-  readonly names: readonly string[];
+export interface Run extends Drawn {
   readonly plan: readonly string[];
-  readonly settings: Settings;
-  readonly records: readonly ChainRecord[];
-}
-
-export function sweepsLeft({ draws, thin, warmup }: Settings, index: number, earlier?: Run): number {
-  const record = earlier?.records[index];
-  return record?.state ? (draws - record.draws.length / (earlier?.names.length ?? 1)) * thin : warmup + draws * thin;
+  /** Those of the check at which it reached its `ess`. */
+  readonly summaries?: readonly Summary[];
 }
 
 function checkFits(engine: Engine, settings: Settings, earlier: Run | undefined): void {
   const { names } = engine;
-  if (settings.chains * settings.draws * names.length > MOST_NUMBERS) {
+  const most = mostDraws(settings, names.length, earlier);
+  if (settings.chains * most * names.length > MOST_NUMBERS) {
     throw new MillinerError(
       "LIMIT_EXCEEDED",
-      `${settings.chains} chains of ${settings.draws} draws of ${names.length} quantities would take more than 4 GB. Keep fewer names with record, or fewer draws with thin.`,
+      `${settings.chains} chains of ${most} draws of ${names.length} quantities would take more than 4 GB. Keep fewer names with record, or fewer draws with thin.`,
     );
   }
   // A run that was stopped while it compiled has no names yet.
@@ -40,11 +35,11 @@ function checkFits(engine: Engine, settings: Settings, earlier: Run | undefined)
       "The saved run has other parameters, so it comes from another model or other data. Start a new run.",
     );
   }
-  const most = Math.max(...earlier.records.map(({ draws }) => draws.length / names.length));
-  if (most > settings.draws) {
+  const held = drawsHeld(earlier);
+  if (held > most) {
     throw new MillinerError(
       "INVALID_ARGUMENT",
-      `The saved run already has ${most} draws in a chain. draws counts them too, so ask for at least that many.`,
+      `The saved run already has ${held} draws in a chain. draws counts them too, so ask for at least that many.`,
     );
   }
 }
@@ -60,6 +55,31 @@ export function withDemotions(run: Run): Run {
   return { ...run, plan };
 }
 
+/** Brings each lane to so many draws. It returns false if the run is to stop. */
+function* drawingUntil(
+  pace: Pace,
+  draws: number,
+  lanes: readonly Lane[],
+  names: readonly string[],
+  thin: number,
+  { onDraws }: Watcher,
+): Pausable<boolean> {
+  // The chains lie end to end, as the fit has them, so that it need not copy them if the run ends here.
+  const length = draws * names.length;
+  const storage = new Float64Array(lanes.length * length);
+  for (const [k, lane] of lanes.entries()) lane.moveTo(storage.subarray(k * length, (k + 1) * length));
+  const turn = Math.ceil(draws / TURNS) * names.length;
+  let isRunning = true;
+  for (let end = turn; isRunning && end < length + turn; end += turn) {
+    for (const lane of lanes) isRunning &&= yield* lane.advance(pace, Math.min(end, length), names.length, thin);
+    onDraws?.(
+      names,
+      lanes.map((lane) => lane.drawn),
+    );
+  }
+  return isRunning;
+}
+
 /** Compiles a model, and runs the chains with these indices until they have their draws or the watcher stops them. */
 function* runningChains(
   pace: Pace,
@@ -69,10 +89,7 @@ function* runningChains(
   watcher: Watcher,
   earlier?: Run,
 ): Pausable<Run> {
-  const monitor = new Monitor(
-    watcher,
-    indices.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0),
-  );
+  const monitor = new Monitor(watcher);
   let { names, plan } = earlier ?? { names: [], plan: [] };
   const lanes: Lane[] = [];
   try {
@@ -80,24 +97,21 @@ function* runningChains(
     const engine = compile(monitor.pulse);
     checkFits(engine, settings, earlier);
     ({ names, plan } = engine);
-    const length = settings.draws * names.length;
-    const storage = new Float64Array(indices.length * length);
-    for (const [k, index] of indices.entries()) {
+    for (const index of indices) {
       if (pace.isDue) yield;
-      lanes.push(
-        new Lane(engine.chain(index), monitor, storage.subarray(k * length, (k + 1) * length), earlier?.records[index]),
-      );
+      lanes.push(new Lane(engine.chain(index), monitor, earlier?.records[index]));
     }
+    const stages = stagesOf(settings, names.length, earlier);
+    monitor.expect(sweepsUntil(stages[0], settings, indices, earlier));
     let isRunning = true;
     for (const lane of lanes) isRunning &&= yield* lane.warmUp(pace, settings.warmup);
-    const turn = Math.ceil(settings.draws / TURNS) * names.length;
-    for (let end = turn; isRunning && end < length + turn; end += turn) {
-      for (const lane of lanes)
-        isRunning &&= yield* lane.advance(pace, Math.min(end, length), names.length, settings.thin);
-      watcher.onDraws?.(
-        names,
-        lanes.map((lane) => lane.drawn),
-      );
+    for (const draws of stages) {
+      monitor.expect(sweepsUntil(draws, settings, indices, earlier));
+      isRunning &&= yield* drawingUntil(pace, draws, lanes, names, settings.thin, watcher);
+      if (!isRunning || !watcher.check) break;
+      const drawn = lanes.map((lane) => lane.drawn);
+      isRunning = !(yield* watcher.check(pace, drawn, names.length, monitor.pulse));
+      monitor.report();
     }
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
@@ -117,7 +131,7 @@ export function runChains(
 }
 
 /** Runs all chains in this thread. */
-export function runningHere(
+export function* runningHere(
   pace: Pace,
   compile: (pulse: Pulse) => Engine,
   settings: Settings,
@@ -126,9 +140,11 @@ export function runningHere(
   onDraws?: DrawWatcher,
 ): Pausable<Run> {
   const indices = Array.from({ length: settings.chains }, (_, i) => i);
-  const total = indices.reduce((sum, index) => sum + sweepsLeft(settings, index, earlier), 0);
-  const report = onProgress && ((done: number): void => onProgress(done, total));
-  return runningChains(pace, compile, settings, indices, { signal, report, onDraws }, earlier);
+  const goal = new Goal(settings, earlier);
+  const report = onProgress && ((done: number): void => onProgress(done, goal.sweeps));
+  const check = settings.ess === undefined ? undefined : goal.check.bind(goal);
+  const run = yield* runningChains(pace, compile, settings, indices, { signal, report, onDraws, check }, earlier);
+  return { ...run, ...goal.outcome };
 }
 
 export function runHere(

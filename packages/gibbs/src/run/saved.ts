@@ -17,7 +17,7 @@ const CHUNK = 3072;
 /** Numbers are little-endian doubles in base 64, so that none is rounded and infinities survive. */
 type Encoded = string[];
 
-interface Stored extends SavedFit, Omit<Run, "records"> {
+interface Stored extends SavedFit, Omit<Run, "records" | "summaries"> {
   readonly chains: { draws: Encoded; divergent?: number[]; state?: Record<string, Encoded>; findings?: Findings }[];
 }
 
@@ -48,7 +48,7 @@ function mapValues<A, B>(record: Record<string, A>, change: (value: A) => B): Re
   return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value)]));
 }
 
-export function saveRun({ names, plan, settings, records }: Run): SavedFit {
+export function saveRun({ names, plan, settings, reached, records }: Run): SavedFit {
   const chains = records.map(({ draws, divergent = [], state, findings }) => ({
     draws: encode(draws),
     divergent: [...divergent],
@@ -60,6 +60,7 @@ export function saveRun({ names, plan, settings, records }: Run): SavedFit {
     names: [...names],
     plan: [...plan],
     settings: { ...settings },
+    ...(reached && { reached }),
     chains,
   };
   return stored;
@@ -93,7 +94,7 @@ function isWholeRecord({ draws, divergent = [] }: ChainRecord, width: number): b
 
 export function openRun(saved: SavedFit | string): Run {
   try {
-    const { format, version, names, plan, settings, chains } = (
+    const { format, version, names, plan, settings, reached, chains } = (
       typeof saved === "string" ? JSON.parse(saved) : (saved ?? {})
     ) as Stored;
     if (format !== FORMAT)
@@ -112,7 +113,9 @@ export function openRun(saved: SavedFit | string): Run {
     }));
     const isWhole = records.every((record) => isWholeRecord(record, names.length));
     if (!isWhole || records.length !== settings.chains || plan.length !== names.length) throw damagedSave();
-    return { names, plan, settings, records };
+    if (reached && records.some(({ draws, state }) => !state || draws.length !== records[0].draws.length))
+      throw damagedSave();
+    return { names, plan, settings, records, reached: reached === true };
   } catch (error) {
     throw error instanceof MillinerError ? error : damagedSave(error);
   }

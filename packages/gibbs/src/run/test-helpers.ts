@@ -47,7 +47,7 @@ export function stubEngine({ correlation = 0, gap = 0, diverges }: Stub, seed: n
 
 export function stubFit(stub: Stub, options: ChainOptions): ChainFit {
   const earlier = options.resume === undefined ? undefined : openRun(options.resume);
-  const settings = settingsOf({ seed: 1, warmup: 50, ...options }, {}, { method: "auto" }, earlier?.settings);
+  const settings = settingsOf({ seed: 1, warmup: 50, ...options }, {}, { method: "auto" }, earlier);
   return new ChainFit(runHere(() => stubEngine(stub, settings.seed), settings, options, earlier));
 }
 
