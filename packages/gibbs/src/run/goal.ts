@@ -7,6 +7,8 @@ import { type Drawn, stagesOf, sweepsUntil, wasReached } from "./stages.ts";
 
 /** One quantity that falls short decides a check. The first check looks at this many, for the estimate of the work. */
 const FIRST_LOOK = 16;
+/** What the estimate of the work assumes until then. */
+const USUAL_DRAWS_PER_ESS = 3;
 
 export class Goal {
   /** Whether the run has reached it, and the summaries that showed so, which the fit need not compute again. */
@@ -23,7 +25,8 @@ export class Goal {
     this.earlier = earlier;
     if (wasReached(settings, earlier)) this.outcome = { reached: true };
     const stages = stagesOf(settings, earlier?.names.length ?? 1, earlier);
-    this.expect(stages, DEFAULT_DRAWS, settings.ess !== undefined);
+    const { ess, chains } = settings;
+    this.expect(stages, Math.max(DEFAULT_DRAWS, (USUAL_DRAWS_PER_ESS * (ess ?? 0)) / chains), ess !== undefined);
   }
 
   /** Whether the run ends with these draws, which are the rows of `width` numbers of all chains at the end of a stage. */
