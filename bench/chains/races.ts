@@ -1,11 +1,12 @@
 // Milliner and a peer on one model, one after the other.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Classic } from "../classic-suite.ts";
 import { fromRoot, inTemporaryFolder, jsonFrom, jsonFromScript } from "../measure.ts";
-import { EVERYDAY } from "../models/everyday.ts";
+import type { Entry } from "../suite/index.ts";
+import { inStan } from "./cmdstan.ts";
+import type { Trial } from "./estimates.ts";
 import { readingsOf } from "./readings.ts";
-import type { Trial } from "./trial.ts";
 
 /** A side runs with three seeds, unless its first run takes longer than this many seconds. */
 const LONG = 5;
@@ -79,15 +80,6 @@ export function raceLocalization(readings: number, draws: number): Race {
   });
 }
 
-export function raceStan(name: string): Race {
-  const cache = fromRoot("node_modules/.cache/stan");
-  mkdirSync(cache, { recursive: true });
-  return inTemporaryFolder((folder) => {
-    const data = join(folder, "data.json");
-    writeFileSync(data, JSON.stringify(EVERYDAY[name]().data));
-    return {
-      ours: inMilliner(1000, ["everyday", name]),
-      peer: inR("stan.R", [fromRoot(`bench/peers/stan/${name}.stan`), data, cache]),
-    };
-  });
+export function raceStan(entry: Entry): Race {
+  return { ours: inMilliner(1000, ["suite", entry.name]), peer: medianOf((seed) => inStan(entry, seed)) };
 }

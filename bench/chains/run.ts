@@ -1,12 +1,12 @@
 // Effective samples per second beside JAGS and Stan, and the start of a large model. It prints tables of docs/performance.md.
-// npm run bench:chains -- classics FOLDER [DRAWS] [PATTERN] | stan [PATTERN] | localization | large
+// npm run bench:chains -- classics FOLDER [DRAWS] [PATTERN] | stan [tuning|held-out|all] [PATTERN] | localization | large
 import { geometricMean } from "simple-statistics";
 import { classicsIn } from "../classic-suite.ts";
 import { jsonFromScript } from "../measure.ts";
-import { EVERYDAY } from "../models/everyday.ts";
 import { figure, heading, row } from "../tables.ts";
 import type { Start } from "./large.ts";
-import { type Race, raceClassic, raceLocalization, raceStan, rateOf } from "./races.ts";
+import { type Race, raceClassic, raceLocalization, rateOf } from "./races.ts";
+import { reportSuite } from "./suite.ts";
 
 function report(peerName: string, races: readonly (readonly [name: string, run: () => Race])[]): void {
   heading("Model", "Seconds", "Least ESS", `${peerName}'s seconds`, "Its least ESS", "Ratio");
@@ -32,13 +32,7 @@ const PARTS: Record<string, ((...args: string[]) => void) | undefined> = {
       firsts.map((classic) => [classic.name, () => raceClassic(classic, Number(draws))]),
     );
   },
-  stan(pattern = "") {
-    const names = Object.keys(EVERYDAY).filter((name) => new RegExp(pattern).test(name));
-    report(
-      "Stan",
-      names.map((name) => [name, () => raceStan(name)]),
-    );
-  },
+  stan: reportSuite,
   localization() {
     report(
       "JAGS",

@@ -1,4 +1,4 @@
-// Everyday models that Gibbs samplers find hard, with simulated data. Each has a twin in ../peers/stan.
+// Everyday models that Gibbs samplers find hard, with simulated data.
 import {
   bernoulli,
   cauchy,
@@ -22,8 +22,6 @@ import { caseStream } from "../../test/support/statistics.ts";
 
 export interface Everyday {
   model: Model<undefined>;
-  /** The same data for a peer, with groups counted from 1. */
-  data: Record<string, number | number[] | number[][]>;
   /** The values that some parameters had in the simulation. */
   truth: Record<string, number>;
 }
@@ -33,7 +31,6 @@ const linear = (b: readonly Expr[], x: readonly number[]): Expr => sum(b.map((ea
 const dot = (b: readonly number[], x: readonly number[]): number =>
   b.reduce((total, each, k) => total + each * x[k], 0);
 const coin = (u: number, logOdds: number): number => Number(u * (1 + Math.exp(-logOdds)) < 1);
-const fromOne = (indices: readonly number[]): number[] => indices.map((i) => i + 1);
 
 function overdispersedCounts(N = 40): Everyday {
   const X = range(N, (i) => range(4, (power) => ((i - (N - 1) / 2) / (0.2925 * N)) ** power));
@@ -43,7 +40,7 @@ function overdispersedCounts(N = 40): Everyday {
     const e = m.params("e", N, normal(0, m.param("s", uniform(0, 5))));
     for (const [i, x] of X.entries()) m.observe(poisson(exp(e[i].add(linear(b, x)))), y[i]);
   });
-  return { model: ours, data: { N, X, y }, truth: { "b[1]": 0.6 } };
+  return { model: ours, truth: { "b[1]": 0.6 } };
 }
 
 function covariateOfGroups(J = 400): Everyday {
@@ -59,7 +56,7 @@ function covariateOfGroups(J = 400): Everyday {
     const s = m.param("s", halfNormal(1));
     for (const [i, x] of X.entries()) m.observe(normal(a[group[i]].add(linear(b, x)), s), y[i]);
   });
-  return { model: ours, data: { N: y.length, J, group: fromOne(group), X, y }, truth: { "b[0]": 0.7, "b[1]": -0.6 } };
+  return { model: ours, truth: { "b[0]": 0.7, "b[1]": -0.6 } };
 }
 
 function crossedLogistic(N = 5000): Everyday {
@@ -75,7 +72,7 @@ function crossedLogistic(N = 5000): Everyday {
     for (const [i, x] of X.entries())
       m.observe(bernoulli(sigmoid(sum([linear(b, x), p[first[i]], q[second[i]]]))), y[i]);
   });
-  return { model: ours, data: { N, first: fromOne(first), second: fromOne(second), X, y }, truth: { "b[1]": 0.5 } };
+  return { model: ours, truth: { "b[1]": 0.5 } };
 }
 
 function itemResponse(J = 150): Everyday {
@@ -91,7 +88,7 @@ function itemResponse(J = 150): Everyday {
     for (const [i, answers] of y.entries())
       for (const [j, answer] of answers.entries()) m.observe(bernoulli(sigmoid(a[i].mul(theta[j].sub(b[i])))), answer);
   });
-  return { model: ours, data: { J, y }, truth: { st: 1 } };
+  return { model: ours, truth: { st: 1 } };
 }
 
 function longRegression(N = 100_000): Everyday {
@@ -103,7 +100,7 @@ function longRegression(N = 100_000): Everyday {
     const s = m.param("s", halfNormal(10));
     for (const [i, x] of X.entries()) m.observe(normal(linear(b, x), s), y[i]);
   });
-  return { model: ours, data: { N, X, y }, truth: { "b[3]": 3, s: 1 } };
+  return { model: ours, truth: { "b[3]": 3, s: 1 } };
 }
 
 function garch(N = 1000): Everyday {
@@ -125,7 +122,7 @@ function garch(N = 1000): Everyday {
       v = math`${omega} + ${alpha} * (${value} - ${mu})^2 + ${beta} * ${v}`;
     }
   });
-  return { model: ours, data: { N, y }, truth: { alpha: 0.15, beta: 0.75 } };
+  return { model: ours, truth: { alpha: 0.15, beta: 0.75 } };
 }
 
 /** Each takes a size: its number of rows, or of groups. */

@@ -1,0 +1,14 @@
+data {
+  int N, K;
+  matrix[N, K] X;
+  array[N] int y;
+}
+parameters {
+  real a;
+  vector[K] b;
+}
+model {
+  a ~ normal(0, 5);
+  b ~ normal(0, 2.5);
+  y ~ bernoulli_logit_glm(X, a, b);
+}
