@@ -13,7 +13,7 @@ import {
   sigmoid,
   sum,
 } from "milliner";
-import { contrasts, design, effects, levels, type Posterior, posterior, standardised } from "./posterior.ts";
+import { contrasts, design, effects, levels, type Posterior, posterior, range, standardised } from "./posterior.ts";
 
 /** A gamma-Poisson hierarchy of incidents per 1,000 months of service. */
 export const ships: Posterior = posterior({
@@ -125,18 +125,16 @@ export const verbAgg: Posterior = posterior({
   source: "lme4::VerbAgg",
   credit: "De Boeck and Wilson (2004)",
   record: ["difficulty", "tau", "theta"],
-  data: ({ item, id, r2 }) => ({
-    N: r2.length,
-    I: levels(item),
-    J: levels(id),
-    item,
-    person: id,
-    y: r2.map((code) => code - 1),
-  }),
-  model(m, { I, J, item, person, y }) {
+  data({ item, id, r2 }) {
+    const [I, J] = [levels(item), levels(id)];
+    const y = range<number[]>(I, () => []);
+    for (const [n, code] of r2.entries()) y[item[n] - 1][id[n] - 1] = code - 1;
+    return { I, J, y };
+  },
+  model(m, { I, J, y }) {
     const difficulty = m.params("difficulty", I, normal(0, 3));
     const theta = effects(m, "theta", J, m.param("tau", exponential(1)));
-    for (const [i, answer] of y.entries())
-      m.observe(bernoulli(sigmoid(theta[person[i] - 1].sub(difficulty[item[i] - 1]))), answer);
+    for (const [i, answers] of y.entries())
+      for (const [j, answer] of answers.entries()) m.observe(bernoulli(sigmoid(theta[j].sub(difficulty[i]))), answer);
   },
 });

@@ -1,6 +1,6 @@
 data {
-  int N, I, J;
-  array[N] int item, person, y;
+  int I, J;
+  array[I, J] int y;
 }
 parameters {
   vector[I] difficulty;
@@ -8,8 +8,9 @@ parameters {
   vector<multiplier=tau>[J] theta;
 }
 model {
+  matrix[J, 1] skill = to_matrix(theta);
   difficulty ~ normal(0, 3);
   tau ~ exponential(1);
   theta ~ normal(0, tau);
-  y ~ bernoulli_logit(theta[person] - difficulty[item]);
+  for (i in 1 : I) y[i] ~ bernoulli_logit_glm(skill, -difficulty[i], [1]');
 }
