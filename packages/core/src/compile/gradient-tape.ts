@@ -67,8 +67,9 @@ export class GradientTape {
       this.tape.run(firstOperations[stage], firstOperations[stage + 1]);
   }
 
-  runBackwards(stage: number): void {
-    const { edges, adjoints, registers } = this;
+  /** It may be given copies of the registers and the adjoints. */
+  runBackwards(stage: number, registers: Float64Array = this.registers, adjoints: Float64Array = this.adjoints): void {
+    const { edges } = this;
     for (let at = this.firstEdges[stage + 1] - 3, first = this.firstEdges[stage]; at >= first; at -= 3) {
       // The partials of a branch that was not taken may be NaN.
       const adjoint = adjoints[edges[at]];

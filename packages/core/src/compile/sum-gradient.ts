@@ -1,10 +1,10 @@
 // A sum of like terms and its gradient, in one pass over the rows.
 
 import { gradient } from "../expression/derivative.ts";
-import { type Expr, isConstant, symbol } from "../expression/expr.ts";
-import { abs, div, select, sum } from "../expression/functions.ts";
+import { type Expr, symbol } from "../expression/expr.ts";
+import { div, sum } from "../expression/functions.ts";
 import { ExprMap } from "../expression/map.ts";
-import { dependsOn, rewriter } from "../expression/walk.ts";
+import { dependsOn, rewriter, symbolsOf } from "../expression/walk.ts";
 import { generateOr } from "./compile.ts";
 import { GradientTape } from "./gradient-tape.ts";
 import { link, Writer } from "./javascript.ts";
@@ -31,68 +31,142 @@ export type SumGradient = (
   sums: Float64Array,
 ) => void;
 
-/** The term with a symbol for each largest part that is the same in all rows, and those parts with their symbols. */
-function withInvariants({ term, gathered, columns }: SumProgram): [body: Expr, parts: ExprMap<Expr>] {
+export interface CompiledSum {
+  /** What each row of the data must hold, in order. */
+  readonly columns: readonly Expr[];
+  readonly run: SumGradient;
+}
+
+/** A sum of more columns times invariants than this is a loop. Written out, it would take the engine long to optimise. */
+const WIDEST_WRITTEN = 32;
+
+/** A symbol for the sum of some columns, each times an invariant. */
+interface Dot {
+  readonly symbol: Expr;
+  readonly columns: readonly Expr[];
+  readonly factors: readonly Expr[];
+}
+
+const summandsOf = (node: Expr): Expr[] => (node.op === "add" ? node.args.flatMap(summandsOf) : [node]);
+
+/** The term with a symbol for each largest part that is the same in all rows, and for each wide sum. */
+function withInvariants({ term, gathered, columns }: SumProgram): { body: Expr; parts: ExprMap<Expr>; dots: Dot[] } {
   const varies = dependsOn([...gathered, ...columns]);
-  const parts = new ExprMap<Expr>();
+  const isColumn = new Set(columns);
+  const [parts, dots] = [new ExprMap<Expr>(), [] as Dot[]];
+  const isProduct = ({ op, args }: Expr): boolean => op === "mul" && args.some((arg, i) => isColumn.has(arg) && !varies(args[1 - i]));
   const hoist: (node: Expr) => Expr = rewriter((node) => {
     const [a, b] = node.args;
     if (node.op === "constant") return undefined;
     if (!varies(node)) return parts.get(node) ?? parts.set(node, symbol("part", node.low, node.high));
-    return node.op === "div" && !varies(b) ? hoist(a).mul(hoist(div(1, b))) : undefined;
+    if (node.op === "div" && !varies(b)) return hoist(a).mul(hoist(div(1, b)));
+    const summands = node.size > 3 * WIDEST_WRITTEN && node.size < 1e6 ? summandsOf(node) : [];
+    const products = summands.filter(isProduct).map(({ args }) => (isColumn.has(args[0]) ? args : args.toReversed()));
+    if (products.length <= WIDEST_WRITTEN) return undefined;
+    const dot = { symbol: symbol("dot"), columns: products.map(([column]) => column), factors: products.map(([, factor]) => factor) };
+    dots.push(dot);
+    return sum([dot.symbol, ...summands.filter((each) => !isProduct(each)).map(hoist)]);
   });
-  return [hoist(term), parts];
+  return { body: hoist(term), parts, dots };
 }
 
-/** The rows pass their slopes only as far as the invariant parts. The totals go on from there, once. */
-function generateSumGradient(program: SumProgram): SumGradient {
-  const { shared, gathered, columns, variables } = program;
-  const [body, { entries: parts }] = withInvariants(program);
+/** The loop over the rows. It reads the invariants from `parts`, and leaves the slopes in them in `totals`. */
+type RowLoop = (...args: [...Parameters<SumGradient>, parts: Float64Array, totals: Float64Array]) => void;
+
+/** The rows pass their slopes only as far as the invariants. A tape takes the totals on from there, once. */
+function generateSumGradient(program: SumProgram): CompiledSum {
+  const { shared, gathered, variables } = program;
+  const { body, parts: { entries: parts }, dots } = withInvariants(program);
   const moves = dependsOn(variables);
-  const carriers = parts.filter(({ key }) => moves(key));
-  const [own, common] = [gathered, shared].map((inputs) => inputs.filter((input) => variables.includes(input)));
-  const rowSlopes = gradient(body, [...carriers.map(({ value }) => value), ...own]);
-  const totals = carriers.map(() => symbol("total"));
-  // A part that only an untaken branch reads may be NaN.
-  const weighted = carriers.map(({ key }, k) => select(0, abs(totals[k]), totals[k].mul(key), 0));
-  const commonSlopes = gradient(sum(weighted), common);
-  const coded = (symbols: readonly Expr[], block: number, code: (j: number) => string): [Expr, [number, string]][] =>
-    symbols.map((each, j) => [each, [block, code(j)]]);
-  const outer = new Writer(
-    [...parts.map(({ key }) => [0, key] as const), ...commonSlopes.map((slope) => [1, slope] as const)],
-    new Map([...coded(shared, 0, (j) => `values[addresses[${j}]]`), ...coded(totals, 1, (k) => `t${k}`)]),
-  );
-  const inner = new Writer(
-    [body, ...rowSlopes].map((root) => [0, root]),
+  const read = new Set(symbolsOf([body]));
+  const written = program.columns.filter((column) => read.has(column));
+  const columns = [...written, ...dots.flatMap((dot) => dot.columns)];
+  const invariants = [...parts.map(({ key }) => key), ...dots.flatMap(({ factors }) => factors)];
+  const carriers = [...parts.keys()].filter((k) => moves(parts[k].key));
+  const own = gathered.filter((input) => variables.includes(input));
+  const wanted = [...carriers.map((k) => parts[k].value), ...own, ...dots.map((dot) => dot.symbol)];
+  const slopes = gradient(body, wanted);
+  const coded = (symbols: readonly Expr[], code: (j: number) => string): [Expr, [number, string]][] =>
+    symbols.map((each, j) => [each, [0, code(j)]]);
+  const writer = new Writer(
+    [body, ...slopes].map((root) => [0, root]),
     new Map([
-      ...coded(
-        parts.map(({ value }) => value),
-        0,
-        (k) => `p${k}`,
-      ),
-      ...coded(gathered, 0, (j) => `values[addresses[at + ${j}]]`),
-      ...coded(columns, 0, (j) => `data[cell + ${j}]`),
+      ...coded(parts.map(({ value }) => value), (k) => `p${k}`),
+      ...coded(dots.map((dot) => dot.symbol), (k) => `dot${k}`),
+      ...coded(gathered, (j) => `values[addresses[at + ${j}]]`),
+      ...coded(written, (j) => `data[cell + ${j}]`),
     ]),
   );
-  const addition = (target: string, writer: Writer, slope: Expr): string =>
-    isConstant(slope, 0) ? "" : `${target} += ${writer.text(slope)};`;
-  return link(`function sumGradient(values, addresses, data, rows, slopes, sums) {
-    ${outer.statements(0)}
-    ${parts.map(({ key }, k) => `const p${k} = ${outer.text(key)};`).join("\n")}
-    let total = 0, magnitude = 0${totals.map((_, k) => `, t${k} = 0`).join("")};
-    for (let row = 0, at = ${shared.length}, cell = 0; row < rows; row++, at += ${gathered.length}, cell += ${columns.length}) {
-      ${inner.statements(0)}
-      total += ${inner.text(body)};
-      magnitude += Math.abs(${inner.text(body)});
-      ${totals.map((_, k) => addition(`t${k}`, inner, rowSlopes[k])).join("\n")}
-      ${own.map((input, j) => addition(`slopes[addresses[at + ${gathered.indexOf(input)}]]`, inner, rowSlopes[totals.length + j])).join("\n")}
-    }
-    ${outer.statements(1)}
-    ${common.map((input, j) => addition(`slopes[addresses[${shared.indexOf(input)}]]`, outer, commonSlopes[j])).join("\n")}
-    sums[0] += total;
-    sums[1] += magnitude;
-  }`);
+  const slopeIn = (input: Expr): string => writer.text(slopes[wanted.indexOf(input)]);
+  /** The arguments that say where a dot's columns and factors lie. */
+  const spans = dots.map(({ factors }, k) => {
+    const before = dots.slice(0, k).reduce((total, dot) => total + dot.factors.length, 0);
+    return `data, cell + ${written.length + before}, ${parts.length + before}, ${parts.length + before + factors.length}`;
+  });
+  const loop = link<(dot: typeof dotAt, add: typeof addAt) => RowLoop>(`(dotAt, addAt) =>
+    function rowLoop(values, addresses, data, rows, slopes, sums, parts, totals) {
+      ${parts.map((_, k) => `const p${k} = parts[${k}];`).join("\n")}
+      let total = 0, magnitude = 0${carriers.map((k) => `, t${k} = 0`).join("")};
+      for (let row = 0, at = ${shared.length}, cell = 0; row < rows; row++, at += ${gathered.length}, cell += ${columns.length}) {
+        ${spans.map((span, k) => `const dot${k} = dotAt(parts, ${span});`).join("\n")}
+        ${writer.statements(0)}
+        total += ${writer.text(body)};
+        magnitude += Math.abs(${writer.text(body)});
+        ${carriers.map((k) => `t${k} += ${slopeIn(parts[k].value)};`).join("\n")}
+        ${own.map((input) => `slopes[addresses[at + ${gathered.indexOf(input)}]] += ${slopeIn(input)};`).join("\n")}
+        ${spans.map((span, k) => `addAt(totals, ${span}, ${slopeIn(dots[k].symbol)});`).join("\n")}
+      }
+      ${carriers.map((k) => `totals[${k}] = t${k};`).join("\n")}
+      sums[0] += total;
+      sums[1] += magnitude;
+    }`)(dotAt, addAt);
+  return { columns, run: aroundInvariants(program, invariants, loop) };
 }
+
+/** These two take the entries from `from` up to `to` of a vector, and as many of the data from `cell` on. */
+function dotAt(vector: Float64Array, data: Float64Array, cell: number, from: number, to: number): number {
+  const shift = cell - from;
+  let even = 0;
+  let odd = 0;
+  let k = from;
+  for (; k + 1 < to; k += 2) {
+    even += vector[k] * data[k + shift];
+    odd += vector[k + 1] * data[k + 1 + shift];
+  }
+  return even + odd + (k < to ? vector[k] * data[k + shift] : 0);
+}
+
+function addAt(vector: Float64Array, data: Float64Array, cell: number, from: number, to: number, factor: number): void {
+  for (let k = from, shift = cell - from; k < to; k++) vector[k] += factor * data[k + shift];
+}
+
+function aroundInvariants({ shared, variables }: SumProgram, invariants: readonly Expr[], loop: RowLoop): SumGradient {
+  const tape = new GradientTape([invariants]);
+  const [inputs, outputs] = [shared, invariants].map((nodes) => Int32Array.from(nodes, (node) => tape.placeOf(node)));
+  const moving = Int32Array.from([...shared.keys()].filter((j) => variables.includes(shared[j])));
+  const [parts, totals] = [new Float64Array(invariants.length), new Float64Array(invariants.length)];
+  const { registers, adjoints } = tape;
+  return (values, addresses, data, rows, slopes, sums) => {
+    for (let j = 0; j < inputs.length; j++) registers[inputs[j]] = values[addresses[j]];
+    tape.run(0);
+    for (let k = 0; k < parts.length; k++) {
+      parts[k] = registers[outputs[k]];
+      totals[k] = 0;
+    }
+    loop(values, addresses, data, rows, slopes, sums, parts, totals);
+    for (let i = 0; i < adjoints.length; i++) adjoints[i] = 0;
+    for (let k = 0; k < totals.length; k++) adjoints[outputs[k]] += totals[k];
+    tape.runBackwards(0);
+    for (let i = 0; i < moving.length; i++) slopes[addresses[moving[i]]] += adjoints[inputs[moving[i]]];
+  };
+}
+
+/** For a term that is its own one invariant. It needs no code of its own. */
+const sumOfInvariant: RowLoop = (_values, _addresses, _data, rows, _slopes, sums, parts, totals) => {
+  sums[0] += rows * parts[0];
+  sums[1] += rows * Math.abs(parts[0]);
+  totals[0] = rows;
+};
 
 function interpretSumGradient({ term, shared, gathered, columns, variables }: SumProgram): SumGradient {
   const tape = new GradientTape([[term]]);
@@ -113,9 +187,11 @@ function interpretSumGradient({ term, shared, gathered, columns, variables }: Su
   };
 }
 
-export function compileSumGradient(program: SumProgram): SumGradient {
+export function compileSumGradient(program: SumProgram): CompiledSum {
+  const { term, gathered, columns } = program;
+  if (gathered.length + columns.length === 0) return { columns, run: aroundInvariants(program, [term], sumOfInvariant) };
   return generateOr(
     () => generateSumGradient(program),
-    () => interpretSumGradient(program),
+    () => ({ columns, run: interpretSumGradient(program) }),
   );
 }

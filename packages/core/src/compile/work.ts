@@ -33,6 +33,8 @@ const WORK: Partial<Record<Expr["op"], number>> = {
   negLogBeta: 3 * SPECIAL,
 };
 
+export const isCostly = ({ op }: Expr): boolean => (WORK[op] ?? 1) > 1;
+
 export function workOf(formulas: readonly Expr[]): number {
   return nodesOf(formulas).reduce((total, { op }) => total + (WORK[op] ?? 1), 0);
 }

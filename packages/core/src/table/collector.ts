@@ -51,6 +51,7 @@ export class TermCollector {
   private readonly recursion = new Map<string, Rows>();
   private readonly intermediates = new Map<Expr, number>();
   private readonly copies = new Map<Expr, number>();
+  private intermediateCount = 0;
   private historyNodes = 0;
   private waiting: { term: Expr; tag: number; origin: string | undefined }[] = [];
 
@@ -91,7 +92,7 @@ export class TermCollector {
     this.flush();
     if (this.options.condenses) for (const rows of this.terms.values()) reduceSquares(rows, this.pulse);
     const firstIntermediate = this.leaves.length * LEAF_STRIDE;
-    const wholeNumbers = firstIntermediate + this.intermediates.size;
+    const wholeNumbers = firstIntermediate + this.intermediateCount;
     const most = [...this.terms.values(), ...this.recursion.values()].reduce(
       (total, rows) => total + rows.numbers.length,
       0,
@@ -113,7 +114,7 @@ export class TermCollector {
     const { waiting, isStored, pulse } = this;
     if (waiting.length === 0) return;
     this.waiting = [];
-    const { intermediates, nodes } = historyOf(
+    const { intermediates, firsts, nodes } = historyOf(
       waiting.map(({ term }) => term),
       isStored,
       pulse,
@@ -122,7 +123,9 @@ export class TermCollector {
     checkHistory(0, this.historyNodes);
     for (const [i, node] of intermediates.entries()) {
       if (i % 256 === 0) pulse();
-      this.store(node);
+      const index = this.intermediates.get(firsts.get(node) ?? node);
+      if (index === undefined) this.store(node);
+      else this.intermediates.set(node, index);
     }
     for (const { term, tag, origin } of waiting) {
       this.origin = origin;
@@ -139,8 +142,8 @@ export class TermCollector {
   }
 
   private store(node: Expr): void {
-    this.addRow(this.recursion, new Dissection(node, 1, this.isStored), this.intermediates.size);
-    this.intermediates.set(node, this.intermediates.size);
+    this.addRow(this.recursion, new Dissection(node, 1, this.isStored), this.intermediateCount);
+    this.intermediates.set(node, this.intermediateCount++);
   }
 
   /** Each of the effects less their mean has a shape of its own, and each shape would hold the whole mean. */

@@ -19,13 +19,15 @@ function passOf(shape: Shape, moves: readonly boolean[], values: Float64Array): 
   const { formula, sources } = rowFormulaOf(shape);
   const [rows, width] = [shape.tags.length, shape.slots.length];
   const sourceOf = (input: Expr): Source => sources.get(input) as Source;
-  const [shared, gathered, columns]: Expr[][] = [[], [], []];
+  const [shared, gathered, varying]: Expr[][] = [[], [], []];
   for (const input of symbolsOf([formula])) {
     const [slot] = sourceOf(input);
     let row = 1;
     while (row < rows && shape.addresses[row * width + slot] === shape.addresses[slot]) row++;
-    (row === rows ? shared : slot < shape.changingCount ? gathered : columns).push(input);
+    (row === rows ? shared : slot < shape.changingCount ? gathered : varying).push(input);
   }
+  const variables = [...shared, ...gathered].filter((input) => moves[sourceOf(input)[0]]);
+  const { run, columns } = compileSumGradient({ term: formula, shared, gathered, columns: varying, variables });
   const addresses = new Int32Array(shared.length + rows * gathered.length);
   const data = new Float64Array(rows * columns.length);
   for (const [j, [slot, field]] of shared.map(sourceOf).entries()) addresses[j] = shape.addresses[slot] + field;
@@ -34,8 +36,7 @@ function passOf(shape: Shape, moves: readonly boolean[], values: Float64Array): 
       addresses[shared.length + row * gathered.length + j] = shape.addresses[row * width + slot] + field;
   for (const [j, [slot]] of columns.map(sourceOf).entries())
     for (let row = 0; row < rows; row++) data[row * columns.length + j] = values[shape.addresses[row * width + slot]];
-  const variables = [...shared, ...gathered].filter((input) => moves[sourceOf(input)[0]]);
-  return { run: compileSumGradient({ term: formula, shared, gathered, columns, variables }), addresses, data, rows };
+  return { run, addresses, data, rows };
 }
 
 export class TableGradient {

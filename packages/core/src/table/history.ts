@@ -5,6 +5,8 @@ import type { Pulse } from "../budget.ts";
 import { DEEPEST } from "../density/direct.ts";
 import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
+import { isCostly } from "../compile/work.ts";
+import { ExprMap } from "../expression/map.ts";
 import { nodesOf } from "../expression/walk.ts";
 
 /** A term that is no deeper than this is cheap whatever it shares. */
@@ -15,6 +17,7 @@ const SHARED_LEVELS = 12;
 const LARGEST_SUM = 600;
 /** A formula that is too deep for the table is cut into stretches of this depth, even where nothing is shared. */
 const STRETCH = 48;
+const LARGEST_REPEAT = 16;
 /** A sweep at these limits takes about a second. */
 const [DEEPEST_HISTORY, MOST_HISTORY_NODES] = [200_000, 2_000_000];
 
@@ -34,12 +37,29 @@ export function checkHistory(depth: number, nodes = 0): void {
   throw new MillinerError("LIMIT_EXCEEDED", `${found}. Take fewer, longer steps, or fit a part of the series.`);
 }
 
-/** The nodes of some terms that are to be intermediates, each after those that it reads, and the count of their nodes. */
+/** Those of a history's nodes that are small and costly, and that each step builds anew, such as the log of a parameter. */
+function repeatsAmong(nodes: readonly Expr[]): Map<Expr, Expr> {
+  const copies = new ExprMap<Expr[]>();
+  for (const node of nodes)
+    if (node.size <= LARGEST_REPEAT && isCostly(node)) (copies.get(node) ?? copies.set(node, [])).push(node);
+  return new Map(copies.entries.flatMap(({ key, value }) => (value.length > 2 ? value.map((copy) => [copy, key] as const) : [])));
+}
+
+export interface History {
+  /** Each comes after those that it reads. */
+  readonly intermediates: readonly Expr[];
+  /** For those that are equal to others, the first of them. */
+  readonly firsts: ReadonlyMap<Expr, Expr>;
+  /** The count of all their nodes. */
+  readonly nodes: number;
+}
+
+/** The nodes of some terms that are to be intermediates. */
 export function historyOf(
   terms: readonly Expr[],
   isStored: (node: Expr) => boolean,
   pulse: Pulse,
-): { intermediates: Expr[]; nodes: number } {
+): History {
   let visits = 0;
   const isOpen = (node: Expr): boolean => {
     if (++visits % 16_384 === 0) {
@@ -75,12 +95,13 @@ export function historyOf(
     if ((isLong && uses[i] > 1) || node.depth > DEEPEST) isHistory[i] = 1;
   }
   for (let i = nodes.length - 1; i >= 0; i--) if (isHistory[i]) for (const j of args[i]) isHistory[j] = 1;
+  const firsts = repeatsAmong(nodes.filter((_, i) => isHistory[i]));
   const depths = new Int32Array(nodes.length);
   const intermediates = nodes.filter((node, i) => {
     for (const j of args[i]) depths[i] = Math.max(depths[i], depths[j]);
-    const isCut = isHistory[i] === 1 && (uses[i] > 1 || depths[i] >= STRETCH);
+    const isCut = isHistory[i] === 1 && (uses[i] > 1 || depths[i] >= STRETCH || firsts.has(node));
     depths[i] = isCut ? 0 : depths[i] + 1;
     return isCut && !isStored(node);
   });
-  return { intermediates, nodes: isHistory.reduce((total, each) => total + each, 0) };
+  return { intermediates, firsts, nodes: isHistory.reduce((total, each) => total + each, 0) };
 }

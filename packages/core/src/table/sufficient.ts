@@ -49,13 +49,16 @@ function residualIn(part: Part, power: number, isZero: (place: number) => boolea
 /** Replaces rows that differ only in their residuals and weights by fewer. */
 export function reduceSquares(rows: Rows, pulse: Pulse): void {
   const { first, numbers, inputs, tags, width, inputCount } = rows;
-  // A part that is read twice may be read outside the square.
-  if (tags.length < 3 || !first.tokens.includes("^2") || first.tokens.some((token) => token[0] === "@")) return;
-  const residual = residualIn(treeOf(first.tokens), 1, (place) =>
+  if (tags.length < 3 || !first.tokens.includes("^2")) return;
+  const tree = treeOf(first.tokens);
+  const residual = residualIn(tree, 1, (place) =>
     tags.every((_, row) => numbers[row * width + place] === 0),
   );
   if (!residual || residual.part.args.length >= MOST_COLUMNS) return;
   const { part, factors } = residual;
+  // A repeat outside the residual may be of the residual itself.
+  const repeatsOutside = (each: Part): boolean => each !== part && (each.token[0] === "@" || each.args.some(repeatsOutside));
+  if (repeatsOutside(tree)) return;
   // The offset comes last, so that the last row holds what no values can fit.
   const places = [...part.args.map((_, j) => part.at + 1 + j), part.at];
   const own = new Set([...places, ...factors.map(([place]) => place)]);

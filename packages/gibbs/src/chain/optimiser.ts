@@ -8,8 +8,6 @@ import { addMultiple, multiply } from "../metric/sample.ts";
 import type { DifferentiableDensity } from "../posterior/density.ts";
 
 const [MOST_METRICS, STEPS_PER_METRIC, MOST_TRIALS] = [8, 24, 30];
-/** It has arrived within this many sds of the minimum. A ridge may be so level that any more would stop on it. */
-const CLOSE = 0.03;
 
 export interface Minimum {
   readonly potential: number;
@@ -42,6 +40,7 @@ function descend(
   density: DifferentiableDensity,
   point: Float64Array,
   metric: Metric,
+  close: number,
 ): [potential: number, steps: number] {
   const [gradient, trial, next] = [point.slice(), point.slice(), point.slice()];
   const secants: Secant[] = [];
@@ -50,7 +49,7 @@ function descend(
   for (let steps = 0; steps < STEPS_PER_METRIC; steps++) {
     const step = newtonStep(gradient, secants);
     const fall = -innerProduct(step, gradient);
-    if (!(fall > CLOSE * CLOSE)) return [potential, steps];
+    if (!(fall > close * close)) return [potential, steps];
     const heading = step.slice();
     metric.apply(heading);
     let [length, found] = [4, Number.NaN];
@@ -72,11 +71,12 @@ function descend(
   return [potential, STEPS_PER_METRIC];
 }
 
-/** Moves `point` there. Nothing, if the density has no gradient where it starts. */
+/** Moves `point` to within about `close` sds of it. Nothing, if the density has no gradient where it starts. */
 export function minimise(
   density: DifferentiableDensity,
   point: Float64Array,
   neighbours: Neighbours,
+  close: number,
   random: Random,
   pulse: Pulse,
 ): Minimum | undefined {
@@ -84,8 +84,8 @@ export function minimise(
   if (!(potential < Infinity)) return undefined;
   let metric = metricAt(density, point, neighbours, random, pulse);
   for (let round = 1; round < MOST_METRICS; round++) {
-    const [found, steps] = descend(density, point, metric);
-    const hasArrived = steps < STEPS_PER_METRIC && potential - found < 1;
+    const [found, steps] = descend(density, point, metric, close);
+    const hasArrived = steps < STEPS_PER_METRIC && potential - found < 1 + close * close;
     potential = found;
     if (hasArrived) break;
     metric = metricAt(density, point, neighbours, random, pulse, metric);

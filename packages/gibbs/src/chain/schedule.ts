@@ -5,7 +5,7 @@ import type { Update } from "../kernels/kernel.ts";
 
 const LONGEST_REST = 128;
 /** In an average sweep the resting updates may take this share of the other work, and in any case this much. */
-const [ALLOWED_SHARE, ALLOWED_WORK] = [0.1, 500];
+const [ALLOWED_SHARE, ALLOWED_WORK] = [0.05, 300];
 /** What an update costs besides the work that it counts. */
 const WORK_PER_UPDATE = 300;
 
@@ -42,7 +42,7 @@ export class Schedule {
     this.usualWork = blend(this.usualWork, otherWork);
     if (restingWork > 0) this.fullWork = blend(this.fullWork, restingWork + WORK_PER_UPDATE * resting);
     const affordable = this.fullWork / Math.max(ALLOWED_SHARE * this.usualWork, ALLOWED_WORK);
-    this.period = Math.ceil(Math.min(affordable, 2 + ++this.sweeps, LONGEST_REST)) || 1;
+    this.period = Math.ceil(Math.min(affordable, 4 + 2 * ++this.sweeps, LONGEST_REST)) || 1;
     this.sweepsToWait = Math.min(this.sweepsToWait, this.period) - (hasStayed ? this.period / 4 : 0);
   }
 

@@ -20,10 +20,14 @@ const ROUNDS = { withOptimiser: { most: 3, vain: 1 }, without: { most: 30, vain:
 const MOST_SEARCHED = 200;
 /** A model that takes less work than this to evaluate is searched even if only its scales could have other modes. */
 const CHEAP = 500;
+/** Above this work, a search of many parameters would cost as much as the chains. */
+const COSTLY = 20_000;
 /** A mode is hopeless beside one whose log density and log mass are higher by this much. */
 const HOPELESS = 15;
 /** With few parameters the density alone is a guide to the mass. */
 const FEW = 24;
+/** The optimiser goes this near to a mode, in sds. A ridge may be so level that any less care would stop on it. */
+const CLOSE = 0.03;
 /** A likelihood is flat if a long step to either side changes its log by less. */
 const FLAT = 1e-6;
 
@@ -38,18 +42,27 @@ function modeOf(
   model: CompiledModel,
   values: Float64Array,
   random: Random,
+  close: number,
 ): (Minimum & { density: FreeDensity; point: Float64Array }) | undefined {
   const { transform, neighbours } = model.coefficientBlock;
   const density = new FreeDensity(model, transform, values);
   const point = new Float64Array(density.dimension);
-  const minimum = density.read(point) ? minimise(density, point, neighbours, random, model.pulse) : undefined;
+  const minimum = density.read(point) ? minimise(density, point, neighbours, close, random, model.pulse) : undefined;
   return minimum && { ...minimum, density, point };
 }
 
-/** Moves the coefficients to a draw of the Gaussian at their mode, or to part of the way there if that fits badly. */
-function jumpNearMode(model: CompiledModel, { values, random }: Sweeper): void {
+/**
+ * Moves a few coefficients to a draw of the Gaussian at their mode, or to part of the way there if that fits badly. The
+ * mode of many is no typical point, so those stop as far from it as a draw would lie.
+ */
+function approachMode(model: CompiledModel, { values, random }: Sweeper): void {
   const before = packed(model.joint.parameters, values);
-  const mode = modeOf(model, values, random);
+  const { length } = model.roles.coefficients;
+  const mode = modeOf(model, values, random, length > FEW ? Math.sqrt(2 * length) : CLOSE);
+  if (mode && length > FEW) {
+    mode.density.moveTo(mode.point);
+    return;
+  }
   if (mode) {
     const offset = mode.point.map(() => standardNormal(random));
     mode.metric.apply(offset);
@@ -65,13 +78,14 @@ function jumpNearMode(model: CompiledModel, { values, random }: Sweeper): void {
 /** It returns the log density that it reached. */
 export function ascend(model: CompiledModel, sweeper: Sweeper): number {
   const { most, vain } = ROUNDS[model.needsOptimiser ? "withOptimiser" : "without"];
-  let [best, logDensity] = [-Infinity, -Infinity];
+  let logDensity = -model.potential(sweeper.values);
+  let best = logDensity;
   for (let round = 0, left = vain; round < most && left > 0; round++) {
-    if (model.needsOptimiser) jumpNearMode(model, sweeper);
+    if (model.needsOptimiser) approachMode(model, sweeper);
     sweeper.sweepWithoutMoves();
     logDensity = -model.potential(sweeper.values);
-    left = logDensity > best + (model.needsOptimiser ? HOPELESS : 0) ? vain : left - 1;
-    best = Math.max(best, logDensity);
+    left = logDensity > best + (model.needsOptimiser ? HOPELESS + model.smooth.length : 0) || !Number.isFinite(best) ? vain : left - 1;
+    best = logDensity < best ? best : logDensity;
   }
   return logDensity;
 }
@@ -104,6 +118,7 @@ export function searchModes(model: CompiledModel, streams: Streams): End[] {
     roles,
   } = model;
   const hasOneMode = model.smooth.length === parameters.length && roles.areLogConcave;
+  if (parameters.length > FEW && model.size > COSTLY) return [];
   if (parameters.length > MOST_SEARCHED || (hasOneMode && (model.size > CHEAP || roles.scales.length === 0))) return [];
   const ends: End[] = [];
   for (let k = 0; k < 2 * REACHES.length || (k < MOST_STARTS && ends.length > 0 && isOnPlateau(model, ends[0])); k++) {
@@ -130,7 +145,7 @@ function logMassAt(model: CompiledModel, state: Float64Array, streams: Streams):
   unpack(model.joint.parameters, state, values);
   const lines = model.roles.scales.map((scale) => model.lineOf(scale));
   const logJacobian = lines.reduce((total, line) => total + line.coordinate.logJacobian(line.readFree(values)), 0);
-  const mode = modeOf(model, values, streams("mass"));
+  const mode = modeOf(model, values, streams("mass"), CLOSE);
   return mode ? logJacobian - mode.potential + mode.metric.logDeterminant : Number.NaN;
 }
 

@@ -75,6 +75,7 @@ export function chooseUpdates(model: ModelAnalysis, rules: readonly UpdateRule[]
       `Method ${show(model.method)} cannot draw ${show(parameter.name)}, because ${reasons.get(parameter)}. Use method "auto".`,
     );
   }
+  (globalThis as any).RULES = [...new Set(chosen.map((u) => u.rule))]; //DBG
   const placeOf = (update: ChosenUpdate): number => (update.parameters.length > 0 ? update.key : parameters.length);
   return chosen.sort((a, b) => placeOf(a) - placeOf(b));
 }

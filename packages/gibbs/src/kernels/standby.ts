@@ -11,6 +11,8 @@ import { SliceKernel } from "./slice/kernel.ts";
 
 /** Above this work for one evaluation of each conditional, hats for them all take more than 8 µs a sweep. */
 const MOST_WORK = 250;
+/** Among more parameters than this, another mode seldom lies along one of them. */
+const MOST_WATCHED = 32;
 
 function areCostly(model: ModelAnalysis, parameters: readonly Parameter[]): boolean {
   let work = 0;
@@ -28,10 +30,11 @@ export const standbyRule: UpdateRule = {
     const smooth = new Set(model.smooth);
     const candidates = free.filter((each) => smooth.has(each));
     if (smooth.size < 2 || !areCostly(model, candidates)) return [];
+    const mayHaveModes = candidates.length <= MOST_WATCHED && !model.roles.areLogConcave;
     const claim = oneAtATime((parameter) => {
       const line = model.lineOf(parameter);
       const needsProof = !hasProperPrior(parameter);
-      const conditional = needsProof || !model.roles.areLogConcave ? model.conditionalOf(line) : "it has one mode";
+      const conditional = needsProof || mayHaveModes ? model.conditionalOf(line) : "it has one mode";
       if (
         typeof conditional === "string" ||
         (!needsProof && conditional.isUnimodal) ||

@@ -7,10 +7,7 @@ export class Sample {
   count = 0;
 
   constructor(dimension: number, room: number) {
-    const all = new Float64Array(2 * dimension * room);
-    [this.points, this.gradients] = [0, dimension].map((first) =>
-      Array.from({ length: dimension }, (_, j) => all.subarray((first + j) * room, (first + j + 1) * room)),
-    );
+    [this.points, this.gradients] = [columnsOf(dimension, room), columnsOf(dimension, room)];
   }
 
   /** It passes over one that is not finite. */
@@ -30,14 +27,26 @@ export class Sample {
     const { count } = this;
     for (const columns of [this.points, this.gradients]) {
       for (let j = 0; j < columns.length; j++) {
-        const column = columns[j].subarray(0, count);
-        let total = 0;
-        for (let i = 0; i < count; i++) total += column[i];
-        for (let i = 0, mean = total / count; i < count; i++) column[i] = factor * (column[i] - mean);
-        columns[j] = column;
+        columns[j] = columns[j].subarray(0, count);
+        centre(columns[j]);
+        if (factor !== 1) multiply(columns[j], factor);
       }
     }
   }
+}
+
+export function columnsOf(count: number, length: number): Float64Array[] {
+  const all = new Float64Array(count * length);
+  return Array.from({ length: count }, (_, j) => all.subarray(j * length, (j + 1) * length));
+}
+
+/** Takes the mean out, and returns it. */
+export function centre(column: Float64Array): number {
+  let mean = 0;
+  for (let i = 0; i < column.length; i++) mean += column[i];
+  mean /= column.length;
+  for (let i = 0; i < column.length; i++) column[i] -= mean;
+  return mean;
 }
 
 export const lengthOf = (column: Float64Array): number => Math.sqrt(innerProduct(column, column));

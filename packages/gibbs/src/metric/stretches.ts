@@ -27,22 +27,22 @@ function widestAxisOf(columns: readonly Float64Array[], count: number): Float64A
   return direction;
 }
 
-/** `rest` multiplies every direction, since the stretched ones had biased the scales. */
+/** `common` multiplies every direction, since the stretched ones had biased the scales. */
 export function stretchesOf(
   { points, gradients, count }: Sample,
   pulse: Pulse,
-): { stretches: Stretch[]; rest: number } {
+): { stretches: Stretch[]; common: number } {
   const stretches: Stretch[] = [];
   const half = count >> 1;
   const spreadOf = (columns: readonly Float64Array[]): number =>
     Math.sqrt(columns.reduce((total, column) => total + innerProduct(column, column), 0));
-  let rest = 1;
+  let common = 1;
   // The gradients show the narrow directions, and the points the wide ones.
   for (let misses = 0, side = 0; misses < 2 && count >= FEWEST_POINTS && stretches.length < MOST_STRETCHES; ) {
     pulse();
     const direction = widestAxisOf(side === 0 ? gradients : points, half);
     const [parts, slopes] = [points, gradients].map((columns) => partsAlong(direction, columns, count));
-    const factor = Math.sqrt(lengthOf(parts.subarray(half)) / lengthOf(slopes.subarray(half))) / rest;
+    const factor = Math.sqrt(lengthOf(parts.subarray(half)) / lengthOf(slopes.subarray(half))) / common;
     const size = side === 0 ? 1 / factor : factor;
     if (!(size > LEAST_FACTOR && size < MOST_FACTOR)) {
       [misses, side] = [misses + 1, 1 - side];
@@ -53,7 +53,7 @@ export function stretchesOf(
       addMultiple(points[j], (1 / factor - 1) * direction[j], parts);
       addMultiple(gradients[j], (factor - 1) * direction[j], slopes);
     }
-    [misses, rest] = [0, Math.sqrt(spreadOf(points) / spreadOf(gradients))];
+    [misses, common] = [0, Math.sqrt(spreadOf(points) / spreadOf(gradients))];
   }
-  return { stretches, rest };
+  return { stretches, common };
 }

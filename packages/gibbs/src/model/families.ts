@@ -1,4 +1,4 @@
-import { constant, type Definition, type Expr } from "@milliner/core";
+import { constant, type Definition, type Expr, isConstant } from "@milliner/core";
 
 /** The places of the location and the scale among the arguments of each location-scale family. */
 export const LOCATION_SCALE: Record<string, readonly [location: number, scale: number] | undefined> = {
@@ -33,5 +33,15 @@ const STANDARD_FORMS: Record<string, ((...args: Expr[]) => StandardForm) | undef
 };
 
 /** Where a distribution lies and how wide it is, on the real line, or in the log or the logit of its value. */
-export const standardFormOf = ({ name, law }: Definition): StandardForm | undefined =>
-  law && STANDARD_FORMS[name]?.(...law.args);
+export function standardFormOf({ name, law, low, high }: Definition): StandardForm | undefined {
+  const family = name.replace("truncated ", "");
+  const places = LOCATION_SCALE[family];
+  if (!law || family === name) return law && STANDARD_FORMS[name]?.(...law.args);
+  // A truncation keeps the form if it leaves a log or a logit as it is. One at the location halves the distribution.
+  if (!isConstant(low, 0) || (high.value === Infinity) === (family === "beta")) return undefined;
+  if (!places) return STANDARD_FORMS[family]?.(...law.args);
+  return isConstant(law.args[places[0]], 0) ? [law.args[places[1]].log(), constant(1)] : undefined;
+}
+
+/** Whether that is all that there is to it. */
+export const isNormal = ({ name }: Definition): boolean => name === "normal" || name === "logNormal";

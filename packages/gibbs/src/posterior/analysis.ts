@@ -14,10 +14,8 @@ import {
   Target,
 } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
-import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
 import { type Block, blockOf } from "./block.ts";
 import { ExactConditional } from "./conditional.ts";
-import { type Ends, endsOf } from "./ends.ts";
 import type { FactorKind } from "./factor.ts";
 import type { Line } from "./line.ts";
 import { ParameterLine } from "./line.ts";
@@ -55,12 +53,9 @@ export function hasProperPrior({ prior }: Parameter): boolean {
 
 export class ModelAnalysis extends Posterior {
   readonly method: GibbsMethod;
-  readonly storageOf: StorageOf;
   readonly spreads: readonly Spread[];
   readonly groups: readonly Group[];
   readonly collapses: Collapses;
-  /** Those that walls put on the parameters. */
-  readonly ends: ReadonlyMap<Parameter, Ends>;
   /** The conditionals that adaptive draws were given. They share a budget. */
   adaptiveCount = 0;
   private readonly planners = new Map<string, Planner>();
@@ -77,8 +72,6 @@ export class ModelAnalysis extends Posterior {
   constructor(joint: Joint, method: GibbsMethod, pulse: Pulse, kinds?: readonly FactorKind[]) {
     super(joint, pulse, kinds);
     this.method = method;
-    this.ends = endsOf(joint);
-    this.storageOf = storagesOf(joint.table);
     this.spreads = spreadsOf(joint.parameters, this.storageOf);
     this.groups = groupsOf(joint.parameters, this.spreads);
     this.collapses = new Collapses(this.spreads, this.groups, this.storageOf);

@@ -1,5 +1,5 @@
 import type { Posterior } from "./posterior.ts";
-import type { Sites, Transform } from "./transform.ts";
+import { noSites, type Sites, type Transform } from "./transform.ts";
 
 /** All that paths and the optimiser know of a model. */
 export interface DifferentiableDensity {
@@ -19,17 +19,18 @@ export class FreeDensity implements DifferentiableDensity {
   private readonly posterior: Posterior;
 
   constructor(posterior: Posterior, transform: Transform, values: Float64Array) {
-    this.dimension = transform.members.length;
+    this.dimension = transform.links.length;
     this.posterior = posterior;
     this.transform = transform;
     this.values = values;
     this.slopes = new Float64Array(posterior.joint.table.wholeNumbers);
-    this.sites = transform.centred();
+    this.sites = noSites(this.dimension);
   }
 
   potentialAt(point: Float64Array, gradient: Float64Array): number {
     const { posterior, transform, values, sites, slopes } = this;
-    posterior.evaluator.budget.spend(transform.size);
+    posterior.evaluator.budget.spend(transform.size + 4 * sites.weights.length);
+    (globalThis as any).EV++; //DBG
     const logJacobian = transform.write(values, sites, point);
     if (!(logJacobian > -Infinity)) return -logJacobian;
     const potential = posterior.potential(values, slopes);

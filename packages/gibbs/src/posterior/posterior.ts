@@ -2,6 +2,8 @@
 
 import { type Evaluable, type LocalPotential, type Pulse, TableEvaluator } from "@milliner/core";
 import { type Joint, type Parameter, unpack } from "../model/joint.ts";
+import { type StorageOf, storagesOf } from "../model/leaf-formulas.ts";
+import { type Ends, endsOf } from "./ends.ts";
 import type { Factor, FactorKind } from "./factor.ts";
 import { termsFactor } from "./terms.ts";
 
@@ -11,6 +13,9 @@ export class Posterior {
   readonly joint: Joint;
   readonly pulse: Pulse;
   readonly evaluator: TableEvaluator;
+  readonly storageOf: StorageOf;
+  /** Those that walls put on the parameters. */
+  readonly ends: ReadonlyMap<Parameter, Ends>;
   /** The parameters in which every factor has a gradient. */
   readonly smooth: readonly Parameter[];
   /** The work of evaluating it once. */
@@ -24,6 +29,8 @@ export class Posterior {
     this.joint = joint;
     this.pulse = pulse;
     this.evaluator = new TableEvaluator(joint.table, pulse);
+    this.storageOf = storagesOf(joint.table);
+    this.ends = endsOf(joint);
     this.factors = kinds.flatMap((kind) => kind(joint, this.evaluator, pulse));
     const rough = new Set(this.factors.flatMap(({ leaves, smooth }) => leaves.filter((leaf) => !smooth.has(leaf))));
     this.smooth = joint.parameters.filter(({ storage }) => !rough.has(storage.index));

@@ -1,12 +1,10 @@
 // The latest draws of a warm-up, from which sites and a metric are learnt. They are kept as values, since the coordinates change.
 
-import { LeafStorage, type Pulse } from "@milliner/core";
-import { Sample } from "../../metric/sample.ts";
+import { LeafStorage } from "@milliner/core";
 import { type Parameter, packed, unpack } from "../../model/joint.ts";
 import type { FreeDensity } from "../../posterior/density.ts";
 import type { Posterior } from "../../posterior/posterior.ts";
 import { standardised } from "../history.ts";
-import { SiteFit } from "./sites.ts";
 
 /** So many draws are kept as take about 100 MB, within these limits. */
 const [MOST_NUMBERS, FEWEST_DRAWS, MOST_DRAWS] = [2e6, 64, 400];
@@ -14,11 +12,15 @@ const { savedLength } = LeafStorage;
 
 interface Draw {
   readonly values: Float64Array;
+  /** The count of sweeps before it, and whether it is only a point on that sweep's path. */
+  readonly sweep: number;
+  readonly isOnPath: boolean;
   /** The posterior's slopes there, once they have been needed, or null if it has none. */
   slopes?: Float64Array | null;
 }
 
 export class Draws {
+  sweeps = 0;
   private readonly posterior: Posterior;
   private readonly parameters: readonly Parameter[];
   private readonly most: number;
@@ -34,17 +36,21 @@ export class Draws {
     return this.draws.length;
   }
 
-  add(values: Float64Array): void {
-    if (this.draws.push({ values: packed(this.parameters, values) }) > this.most) this.draws.shift();
+  /** Takes the values after a sweep. With `slopes` they are a point on its path instead. */
+  add(values: Float64Array, slopes?: Float64Array): void {
+    const { parameters, sweeps: sweep } = this;
+    const draw = { values: packed(parameters, values), sweep, isOnPath: !!slopes, slopes: slopes && packed(parameters, slopes) };
+    if (this.draws.push(draw) > this.most) this.draws.shift();
+    if (!slopes) this.sweeps++;
   }
 
-  keepLatest(count: number): void {
-    this.draws = this.draws.slice(Math.max(this.count - count, 0));
+  forgetBefore(sweep: number): void {
+    this.draws = this.draws.filter((draw) => draw.sweep >= sweep);
   }
 
   /** The correlation of successive draws among the latest, of each smooth parameter or of its log. It is 1 if it never moved. */
   autocorrelations(latest: number): number[] {
-    const draws = this.draws.slice(-latest);
+    const draws = this.draws.filter(({ isOnPath }) => !isOnPath).slice(-latest);
     const smooth = new Set(this.posterior.smooth);
     const series = new Float64Array(draws.length);
     return this.parameters.flatMap((parameter, i) => {
@@ -56,34 +62,18 @@ export class Draws {
     });
   }
 
-  /** Gives a density new sites. */
-  fitSites(density: FreeDensity, pulse: Pulse): void {
-    const fit = new SiteFit(density.transform);
-    this.visit(density, pulse, () => fit.add());
-    density.sites = fit.sites();
-  }
-
-  /** The draws and their gradients in a density's coordinates. */
-  sampleIn(density: FreeDensity, pulse: Pulse): Sample {
-    const sample = new Sample(density.dimension, this.count);
-    this.visit(density, pulse, (point, gradient) => sample.add(point, gradient));
-    return sample;
-  }
-
-  private visit(density: FreeDensity, pulse: Pulse, take: (point: Float64Array, gradient: Float64Array) => void): void {
-    const { transform, values, sites, slopes, dimension } = density;
-    const [point, gradient] = [new Float64Array(dimension), new Float64Array(dimension)];
-    const present = packed(this.parameters, values);
+  /** Gives a density each draw in turn, with the posterior's slopes there, and shows `take` its point. It spoils the values. */
+  visit(density: FreeDensity, take: (point: Float64Array) => void): void {
+    const { values, slopes, dimension } = density;
+    const point = new Float64Array(dimension);
     for (const draw of this.draws) {
-      pulse();
+      this.posterior.pulse();
       unpack(this.parameters, draw.values, values);
       if (draw.slopes === undefined)
         draw.slopes = this.posterior.potential(values, slopes) < Infinity ? packed(this.parameters, slopes) : null;
       if (!draw.slopes || !density.read(point)) continue;
       unpack(this.parameters, draw.slopes, slopes);
-      transform.pullBack(values, sites, slopes, gradient);
-      take(point, gradient);
+      take(point);
     }
-    this.posterior.moveTo(values, present);
   }
 }

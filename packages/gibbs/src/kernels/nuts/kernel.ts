@@ -13,6 +13,9 @@ import { Paths } from "./paths.ts";
 const [MOST_DEPTH, EARLY_DEPTH] = [10, 6];
 /** The first sites are fitted after so many sweeps. */
 const FIRST_FIT = 10;
+const EVALUATIONS_PER_DRAW = 10;
+/** Until then the draws are too few for a fit, so points along the paths are kept too. */
+const FEW_SWEEPS = 100;
 /** A fit takes this share of the draws so far. */
 const LATEST_SHARE = 0.75;
 /** Autocorrelations: above the first, exact draws are slow. Above the second, paths are, and the parameter's update stays awake. */
@@ -35,6 +38,8 @@ export class NutsKernel implements Kernel {
   // The rest is used only in warm-up.
   private draws: Draws | undefined;
   private sweeps = 0;
+  private fittedAt = 0;
+  private lastFit = 0;
   private opened = { sweeps: 0, work: 0 };
   /** Where paths are on trial: how the chain mixed before, and where it stood. */
   private before: (Mixing & { readonly state: Float64Array }) | undefined;
@@ -47,10 +52,11 @@ export class NutsKernel implements Kernel {
 
   step(): Outcome {
     const { paths, draws } = this;
-    const outcome = paths?.move(draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : MOST_DEPTH) ?? "stayed";
+    const outcome = paths?.move(draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : MOST_DEPTH, this.sweeps < FEW_SWEEPS ? draws : undefined) ?? "stayed";
     if (!draws) return outcome;
     draws.add(this.chain.values);
-    if (++this.sweeps === FIRST_FIT) paths?.fit(draws);
+    const isCostly = paths && paths.evaluationsSinceFit > EVALUATIONS_PER_DRAW * draws.count && this.sweeps >= this.fittedAt + FIRST_FIT / 2;
+    if (++this.sweeps === FIRST_FIT || (isCostly && this.sweeps + FIRST_FIT < this.lastFit)) this.refit();
     return outcome;
   }
 
@@ -63,15 +69,15 @@ export class NutsKernel implements Kernel {
     } else if (draws) {
       const count = Math.min(sweeps - this.opened.sweeps, draws.count);
       const autocorrelations = draws.autocorrelations(count);
-      draws.keepLatest(Math.ceil(LATEST_SHARE * sweeps));
       if (this.isFirstChoice) this.cover(window.isLast ? autocorrelations : []);
       else this.reconsider(autocorrelations, count, (work - this.opened.work) / (sweeps - this.opened.sweeps), window);
-      this.paths?.fit(draws);
+      this.refit();
     } else if (window.to >= SHORTEST_WINDOW) {
       this.draws = new Draws(this.model);
       if (this.isFirstChoice) this.cover([]);
-      this.paths?.fit(this.draws);
+      this.refit();
     }
+    this.lastFit = window && !window.isLast ? window.to : 0;
     this.opened = { sweeps, work: workOf(this.model, this.chain) };
   }
 
@@ -82,6 +88,13 @@ export class NutsKernel implements Kernel {
   restore(numbers: readonly number[]): void {
     const paths = numbers.length > 0 ? this.newPaths() : undefined;
     this.paths = paths?.restore(numbers) ? paths : undefined;
+  }
+
+  private refit(): void {
+    const { draws, sweeps } = this;
+    draws?.forgetBefore(sweeps * (sweeps < FEW_SWEEPS ? 0.5 : 1 - LATEST_SHARE));
+    if (draws) this.paths?.fit(draws);
+    this.fittedAt = sweeps;
   }
 
   private newPaths(): Paths {

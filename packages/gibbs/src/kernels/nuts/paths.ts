@@ -6,20 +6,26 @@ import { Metric } from "../../metric/metric.ts";
 import { packed } from "../../model/joint.ts";
 import type { Block } from "../../posterior/block.ts";
 import { FreeDensity } from "../../posterior/density.ts";
-import type { Posterior } from "../../posterior/posterior.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import type { ChainContext, Outcome } from "../kernel.ts";
 import type { Draws } from "./draws.ts";
 import { Integrator } from "./integrator.ts";
+import { ABL } from "../kernel.ts";
+import { type Neighbours, withRows } from "../../metric/neighbours.ts";
+import { pointsFor } from "../../metric/regression.ts";
+import { Sample } from "../../metric/sample.ts";
+import { openPaths, savedPaths } from "./saved.ts";
+import { SiteFit } from "./sites.ts";
 import { StepSize } from "./step-size.ts";
 import { Trajectory } from "./trajectory.ts";
 
-/** Fewer draws than this, or than so many for each neighbour, fit a metric worse than the gradients about one point do. */
-const [FEWEST_DRAWS, DRAWS_PER_NEIGHBOUR] = [20, 1.2];
-const SITE_ROUNDS = 2;
+const FEWEST_DRAWS = 16;
+/** The curvature at one point says little of a log or a logit, and least of a scale's. Their first sds are at most this. */
+const WIDEST_LOG = 0.5;
 
 export class Paths {
   readonly stepSize = new StepSize();
-  private readonly posterior: Posterior;
+  private readonly posterior: ModelAnalysis;
   private readonly block: Block;
   private readonly chain: ChainContext;
   private readonly density: FreeDensity;
@@ -29,72 +35,113 @@ export class Paths {
   private readonly ended: Float64Array;
   private readonly addresses: Int32Array;
   private isEvaluated = false;
+  private fittedAt = 0;
+  private areSitesRegressed = false;
 
-  constructor(posterior: Posterior, block: Block, chain: ChainContext) {
+  constructor(posterior: ModelAnalysis, block: Block, chain: ChainContext) {
     this.posterior = posterior;
     this.block = block;
     this.chain = chain;
     this.density = new FreeDensity(posterior, block.transform, chain.values);
     const { dimension } = this.density;
-    this.integrator = new Integrator(this.density, Metric.diagonal(new Float64Array(dimension).fill(1)));
+    this.integrator = new Integrator(this.density, new Metric(new Float64Array(dimension).fill(1)));
     this.trajectory = new Trajectory(this.integrator, dimension);
     this.addresses = Int32Array.from(posterior.joint.parameters, ({ storage }) => storage.address);
     this.ended = new Float64Array(this.addresses.length).fill(Number.NaN);
   }
 
-  move(mostDepth: number): Outcome {
+  get evaluationsSinceFit(): number {
+    return this.integrator.evaluations - this.fittedAt;
+  }
+
+  /** It adds some points of the path to `draws`. */
+  move(mostDepth: number, draws?: Draws): Outcome {
     const { trajectory, integrator, stepSize, chain } = this;
     if (!this.open()) return "stayed";
     const before = integrator.evaluations;
-    const { acceptance, hasMoved, hasDiverged } = trajectory.move(stepSize.size, mostDepth, chain.random);
+    const { acceptance, hasMoved, hasDiverged } = trajectory.move(stepSize.size, mostDepth, chain.random, draws && (() => draws.add(chain.values, this.density.slopes)));
     this.posterior.evaluator.budget.spend(
       (integrator.evaluations - before) * (2 * integrator.metric.size + 20 * this.density.dimension),
     );
+    if ((globalThis as any).DBG) { const g = ((this as any).g ??= {n:0,e:0,a:0,d:0,t:0}); g.t++; g.n++; g.e += integrator.evaluations - before; g.a += acceptance||0; g.d+=2**(trajectory as any).transition.depth-1;
+      if ([10,29,58,117,234,468,500,1500].includes(g.t) && ((globalThis as any).DC = ((globalThis as any).DC ?? this)) === this) { (globalThis as any).console.log("t",g.t,"h",stepSize.size.toFixed(3),"evals",(g.e/g.n).toFixed(1),"steps",(g.d/g.n).toFixed(1),"acc",(g.a/g.n).toFixed(2),"d",this.density.dimension,"nnz",integrator.metric.rows.weights.length,this.density.sites.weights.length,"str",integrator.metric.stretches.length,"size",this.posterior.size,this.block.transform.size,"per",(chain as any).schedule.period,"awake",(chain as any).schedule.awake.length); g.n=g.e=g.a=g.d=0; } } //DBG
     if (chain.phase === "warm-up") stepSize.learn(acceptance);
     this.density.moveTo(trajectory.present.point);
     this.noteEnd();
     return hasDiverged ? "diverged" : hasMoved ? "moved" : "stayed";
   }
 
-  /** Learns from some draws, which may be none. */
+  /** Learns from some draws. If they are too few, it learns from gradients about the present point. */
   fit(draws: Draws): void {
     const { density, integrator, chain, posterior } = this;
-    const { neighbours, transform } = this.block;
-    const { pulse, joint } = posterior;
-    const hasSites = draws.count > 0 && transform.links.some(({ hasStandardForm }) => hasStandardForm);
-    for (let round = 0; hasSites && round < SITE_ROUNDS; round++) draws.fitSites(density, pulse);
-    const isEnough = draws.count >= Math.max(FEWEST_DRAWS, DRAWS_PER_NEIGHBOUR * neighbours.longest);
-    let metric = isEnough ? fitMetric(draws.sampleIn(density, pulse), neighbours, pulse) : undefined;
-    const { point } = this.trajectory.present;
-    if (!metric && density.read(point)) {
-      const present = packed(joint.parameters, chain.values);
-      metric = metricAt(density, point, neighbours, chain.random, pulse);
-      this.posterior.moveTo(this.chain.values, present);
+    const present = packed(posterior.joint.parameters, chain.values);
+    const sample = new Sample(density.dimension, draws.count);
+    if (draws.count >= FEWEST_DRAWS) {
+      const [fit, gradient] = [new SiteFit(this.block), new Float64Array(density.dimension)];
+      if (this.hasForms) {
+        draws.visit(density, () => fit.add(chain.values, density.slopes));
+        density.sites = fit.sites(posterior.pulse);
+        this.areSitesRegressed = draws.count >= pointsFor(this.block.neighbours.longest);
+      }
+      draws.visit(density, (point) => {
+        density.transform.pullBack(chain.values, density.sites, density.slopes, gradient);
+        sample.add(point, gradient);
+      });
+      posterior.moveTo(chain.values, present);
     }
-    integrator.metric = metric ?? integrator.metric;
+    this.fittedAt = integrator.evaluations;
+    integrator.metric = fitMetric(sample, this.neighbours, posterior.pulse) ?? this.localMetric();
+    posterior.moveTo(chain.values, present);
+    if ((globalThis as any).DBG==2) (globalThis as any).console.log("fit",draws.count,sample.count,posterior.potential(chain.values).toFixed(1),this.block.transform.links.map((l,j)=>j<4||j%40==0||posterior.roles.scales.slice(0,4).includes(l.parameter)?`${j}:${l.parameter.name}=${l.parameter.storage.read(chain.values).toPrecision(2)} s${integrator.metric.scales[j].toPrecision(2)} L${density.sites.precisions[j].toPrecision(2)}; `:"").join("")); //DBG
     this.stepSize.settle();
     this.ended.fill(Number.NaN);
   }
 
   save(): number[] {
-    const { means, precisions } = this.density.sites;
     const { point } = this.trajectory.present;
-    const known = this.isWhereItEnded ? point : point.map(() => Number.NaN);
-    return [this.stepSize.size, ...known, ...means, ...precisions, ...this.integrator.metric.save()];
+    return savedPaths({
+      stepSize: this.stepSize.size,
+      point: this.isWhereItEnded ? point : point.map(() => Number.NaN),
+      sites: this.density.sites,
+      metric: this.integrator.metric,
+    });
   }
 
   /** It returns false if the numbers are not those of this block. */
-  restore([stepSize, ...rest]: readonly number[]): boolean {
-    const { dimension } = this.density;
-    const [point, means, precisions] = [0, 1, 2].map((k) =>
-      Float64Array.from(rest.slice(k * dimension, (k + 1) * dimension)),
-    );
-    const metric = Metric.restore(rest.slice(3 * dimension), dimension);
-    if (!metric || !(stepSize > 0)) return false;
-    [this.stepSize.size, this.density.sites, this.integrator.metric] = [stepSize, { means, precisions }, metric];
-    this.trajectory.present.point.set(point);
-    if (!Number.isNaN(point[0])) this.noteEnd();
+  restore(numbers: readonly number[]): boolean {
+    const saved = openPaths(numbers, this.density.dimension);
+    if (!saved) return false;
+    [this.stepSize.size, this.density.sites, this.integrator.metric] = [saved.stepSize, saved.sites, saved.metric];
+    this.trajectory.present.point.set(saved.point);
+    if (!Number.isNaN(saved.point[0])) this.noteEnd();
     return true;
+  }
+
+  private get hasForms(): boolean {
+    return this.block.transform.links.some(({ form }) => form);
+  }
+
+  /** The metric's. A member needs none if its site has them, and no later member without a site leans on it. */
+  private get neighbours(): Neighbours {
+    const [{ rows, isWhole }, { precisions }] = [this.block.neighbours, this.density.sites];
+    const isNeeded = rows.map((_, j) => !(isWhole[j] && precisions[j] < Infinity && this.areSitesRegressed) || ABL("fullrows"));
+    for (let j = rows.length - 1; j >= 0; j--) if (isNeeded[j] && !this.block.transform.links[j].form) for (const k of rows[j]) isNeeded[k] = true;
+    return withRows(rows.map((row, j) => (isNeeded[j] ? row : [])), isWhole);
+  }
+
+  /** It leaves the values elsewhere. */
+  private localMetric(): Metric {
+    const { density, integrator } = this;
+    const point = new Float64Array(density.dimension);
+    if (!density.read(point)) return integrator.metric;
+    const { rows, isWhole } = this.neighbours;
+    const scales = new Set(this.posterior.roles.scales);
+    const { links } = this.block.transform;
+    const isScale = links.map(({ parameter }) => scales.has(parameter));
+    const others = withRows(rows.map((row, j) => row.filter((k) => !isScale[j] && !isScale[k])), isWhole);
+    const limit = ({ scales: found, rows: weights }: Metric): Metric =>
+      new Metric(found.map((sd, j) => (isScale[j] || links[j].coordinate.kind !== "identity" ? Math.min(sd, WIDEST_LOG) : sd)), weights);
+    return metricAt(density, point, others, this.chain.random, this.posterior.pulse, undefined, limit);
   }
 
   private get isWhereItEnded(): boolean {

@@ -13,6 +13,9 @@ export interface Transition {
   hasDiverged: boolean;
 }
 
+/** A point with less weight than this is not typical of the density. */
+const FAINT = 0.05;
+
 /** A stretch of a path: the momenta at its two ends, and the sum of all. */
 class Span {
   first: Float64Array;
@@ -65,6 +68,7 @@ export class Trajectory {
   private readonly spans: Span[];
   private energy = 0.5;
   private steps = 0;
+  private isEndFresh = false;
 
   constructor(integrator: Integrator, dimension: number) {
     this.integrator = integrator;
@@ -72,8 +76,8 @@ export class Trajectory {
     this.spans = [new Span(dimension)];
   }
 
-  /** Moves `present`. The next call overwrites what it returns. */
-  move(stepSize: number, mostDepth: number, random: Random): Transition {
+  /** Moves `present`. It calls `onDoubling` when it has just evaluated a new end. The next call overwrites what it returns. */
+  move(stepSize: number, mostDepth: number, random: Random, onDoubling?: () => void): Transition {
     const { present, ends, spans, transition } = this;
     const { momentum } = present;
     const [whole] = spans;
@@ -98,6 +102,7 @@ export class Trajectory {
       }
       const added = this.extend(side, 1 << transition.depth++, side === 0 ? -stepSize : stepSize, random);
       if (!(added >= 0)) break;
+      if (this.isEndFresh) onDoubling?.();
       // The new half is favoured, which leaves the distribution as it is and moves further.
       if (added >= weight || random.uniform() * weight < added) {
         present.copy(this.candidate);
@@ -125,12 +130,12 @@ export class Trajectory {
       ends[side] = next;
       const own = Math.exp(Math.min(this.energy - next.energy, 700));
       if (result === "whole") transition.acceptance += Math.min(own, 1);
+      this.isEndFresh = result === "whole" && own > FAINT;
       weight += own;
       if (taken === 1 || random.uniform() * weight < own) this.candidate.copy(next);
       spans[++height] ??= new Span(next.point.length);
       spans[height].begin(next.momentum);
-      for (let rest = taken; rest % 2 === 0; rest >>= 1)
-        if (!spans[--height].join(spans[height + 1])) return Number.NaN;
+      for (let rest = taken; rest % 2 === 0; rest >>= 1) if (!spans[--height].join(spans[height + 1])) return Number.NaN;
     }
     return weight;
   }
