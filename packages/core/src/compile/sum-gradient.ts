@@ -54,7 +54,8 @@ function withInvariants({ term, gathered, columns }: SumProgram): { body: Expr; 
   const varies = dependsOn([...gathered, ...columns]);
   const isColumn = new Set(columns);
   const [parts, dots] = [new ExprMap<Expr>(), [] as Dot[]];
-  const isProduct = ({ op, args }: Expr): boolean => op === "mul" && args.some((arg, i) => isColumn.has(arg) && !varies(args[1 - i]));
+  const isProduct = ({ op, args }: Expr): boolean =>
+    op === "mul" && args.some((arg, i) => isColumn.has(arg) && !varies(args[1 - i]));
   const hoist: (node: Expr) => Expr = rewriter((node) => {
     const [a, b] = node.args;
     if (node.op === "constant") return undefined;
@@ -63,7 +64,11 @@ function withInvariants({ term, gathered, columns }: SumProgram): { body: Expr; 
     const summands = node.size > 3 * WIDEST_WRITTEN && node.size < 1e6 ? summandsOf(node) : [];
     const products = summands.filter(isProduct).map(({ args }) => (isColumn.has(args[0]) ? args : args.toReversed()));
     if (products.length <= WIDEST_WRITTEN) return undefined;
-    const dot = { symbol: symbol("dot"), columns: products.map(([column]) => column), factors: products.map(([, factor]) => factor) };
+    const dot = {
+      symbol: symbol("dot"),
+      columns: products.map(([column]) => column),
+      factors: products.map(([, factor]) => factor),
+    };
     dots.push(dot);
     return sum([dot.symbol, ...summands.filter((each) => !isProduct(each)).map(hoist)]);
   });
@@ -76,7 +81,11 @@ type RowLoop = (...args: [...Parameters<SumGradient>, parts: Float64Array, total
 /** The rows pass their slopes only as far as the invariants. A tape takes the totals on from there, once. */
 function generateSumGradient(program: SumProgram): CompiledSum {
   const { shared, gathered, variables } = program;
-  const { body, parts: { entries: parts }, dots } = withInvariants(program);
+  const {
+    body,
+    parts: { entries: parts },
+    dots,
+  } = withInvariants(program);
   const moves = dependsOn(variables);
   const read = new Set(symbolsOf([body]));
   const written = program.columns.filter((column) => read.has(column));
@@ -91,8 +100,14 @@ function generateSumGradient(program: SumProgram): CompiledSum {
   const writer = new Writer(
     [body, ...slopes].map((root) => [0, root]),
     new Map([
-      ...coded(parts.map(({ value }) => value), (k) => `p${k}`),
-      ...coded(dots.map((dot) => dot.symbol), (k) => `dot${k}`),
+      ...coded(
+        parts.map(({ value }) => value),
+        (k) => `p${k}`,
+      ),
+      ...coded(
+        dots.map((dot) => dot.symbol),
+        (k) => `dot${k}`,
+      ),
       ...coded(gathered, (j) => `values[addresses[at + ${j}]]`),
       ...coded(written, (j) => `data[cell + ${j}]`),
     ]),
@@ -189,7 +204,8 @@ function interpretSumGradient({ term, shared, gathered, columns, variables }: Su
 
 export function compileSumGradient(program: SumProgram): CompiledSum {
   const { term, gathered, columns } = program;
-  if (gathered.length + columns.length === 0) return { columns, run: aroundInvariants(program, [term], sumOfInvariant) };
+  if (gathered.length + columns.length === 0)
+    return { columns, run: aroundInvariants(program, [term], sumOfInvariant) };
   return generateOr(
     () => generateSumGradient(program),
     () => ({ columns, run: interpretSumGradient(program) }),

@@ -2,10 +2,10 @@
 // shared nodes are found. Each becomes an intermediate: a value that is stored, and that terms read like a leaf.
 
 import type { Pulse } from "../budget.ts";
+import { isCostly } from "../compile/work.ts";
 import { DEEPEST } from "../density/direct.ts";
 import { MillinerError } from "../errors.ts";
 import type { Expr } from "../expression/expr.ts";
-import { isCostly } from "../compile/work.ts";
 import { ExprMap } from "../expression/map.ts";
 import { nodesOf } from "../expression/walk.ts";
 
@@ -42,7 +42,9 @@ function repeatsAmong(nodes: readonly Expr[]): Map<Expr, Expr> {
   const copies = new ExprMap<Expr[]>();
   for (const node of nodes)
     if (node.size <= LARGEST_REPEAT && isCostly(node)) (copies.get(node) ?? copies.set(node, [])).push(node);
-  return new Map(copies.entries.flatMap(({ key, value }) => (value.length > 2 ? value.map((copy) => [copy, key] as const) : [])));
+  return new Map(
+    copies.entries.flatMap(({ key, value }) => (value.length > 2 ? value.map((copy) => [copy, key] as const) : [])),
+  );
 }
 
 export interface History {
@@ -55,11 +57,7 @@ export interface History {
 }
 
 /** The nodes of some terms that are to be intermediates. */
-export function historyOf(
-  terms: readonly Expr[],
-  isStored: (node: Expr) => boolean,
-  pulse: Pulse,
-): History {
+export function historyOf(terms: readonly Expr[], isStored: (node: Expr) => boolean, pulse: Pulse): History {
   let visits = 0;
   const isOpen = (node: Expr): boolean => {
     if (++visits % 16_384 === 0) {

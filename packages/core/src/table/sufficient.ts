@@ -51,13 +51,12 @@ export function reduceSquares(rows: Rows, pulse: Pulse): void {
   const { first, numbers, inputs, tags, width, inputCount } = rows;
   if (tags.length < 3 || !first.tokens.includes("^2")) return;
   const tree = treeOf(first.tokens);
-  const residual = residualIn(tree, 1, (place) =>
-    tags.every((_, row) => numbers[row * width + place] === 0),
-  );
+  const residual = residualIn(tree, 1, (place) => tags.every((_, row) => numbers[row * width + place] === 0));
   if (!residual || residual.part.args.length >= MOST_COLUMNS) return;
   const { part, factors } = residual;
   // A repeat outside the residual may be of the residual itself.
-  const repeatsOutside = (each: Part): boolean => each !== part && (each.token[0] === "@" || each.args.some(repeatsOutside));
+  const repeatsOutside = (each: Part): boolean =>
+    each !== part && (each.token[0] === "@" || each.args.some(repeatsOutside));
   if (repeatsOutside(tree)) return;
   // The offset comes last, so that the last row holds what no values can fit.
   const places = [...part.args.map((_, j) => part.at + 1 + j), part.at];

@@ -84,7 +84,10 @@ export function ascend(model: CompiledModel, sweeper: Sweeper): number {
     if (model.needsOptimiser) approachMode(model, sweeper);
     sweeper.sweepWithoutMoves();
     logDensity = -model.potential(sweeper.values);
-    left = logDensity > best + (model.needsOptimiser ? HOPELESS + model.smooth.length : 0) || !Number.isFinite(best) ? vain : left - 1;
+    left =
+      logDensity > best + (model.needsOptimiser ? HOPELESS + model.smooth.length : 0) || !Number.isFinite(best)
+        ? vain
+        : left - 1;
     best = logDensity < best ? best : logDensity;
   }
   return logDensity;

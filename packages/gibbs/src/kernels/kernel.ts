@@ -97,5 +97,3 @@ export function namesOf(parameters: readonly Parameter[]): string {
   const names = parameters.slice(0, 3).map(({ name }) => show(name));
   return names.join(", ") + (parameters.length > 3 ? ` and ${parameters.length - 3} more` : "");
 }
-
-export const ABL = (name: string): boolean => ((globalThis as { ABL?: string }).ABL ?? "").split(",").includes(name);

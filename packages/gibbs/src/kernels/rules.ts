@@ -9,13 +9,8 @@ import { garsRule } from "./exact/gars.ts";
 import { gaussianRule } from "./exact/gaussian.ts";
 import { labelsRule } from "./exact/labels.ts";
 import type { Update, UpdateRule } from "./kernel.ts";
-import { ABL } from "./kernel.ts";
-import { boundedGaussianRule } from "./moves/bounded-gaussian.ts";
 import { directionsRule } from "./moves/directions.ts";
 import { interweavingRule } from "./moves/interweave.ts";
-import { rescalingRule } from "./moves/rescaling.ts";
-import { shiftsRule } from "./moves/shifts.ts";
-import { stretchRule } from "./moves/stretch.ts";
 import { nutsRule } from "./nuts/kernel.ts";
 import { sliceRule } from "./slice/kernel.ts";
 import { standbyRule } from "./standby.ts";
@@ -29,11 +24,7 @@ const RULES: readonly UpdateRule[] = [
   garsRule,
   sliceRule,
   // These claim nothing. They add moves that speed up mixing.
-  boundedGaussianRule,
   interweavingRule,
-  stretchRule,
-  shiftsRule,
-  rescalingRule,
   directionsRule,
   nutsRule,
 ];
@@ -62,7 +53,7 @@ export function chooseUpdates(model: ModelAnalysis, rules: readonly UpdateRule[]
   const chosen: ChosenUpdate[] = [];
   let free = parameters;
   for (const { name, methods, claim } of rules) {
-    if (!methods.includes(model.method) || (model.method === "auto" && ABL(name))) continue;
+    if (!methods.includes(model.method)) continue;
     const updates = claim(model, { free, chosen, decline: (parameter, reason) => reasons.set(parameter, reason) });
     for (const [k, update] of updates.entries())
       chosen.push({ ...update, rule: name, key: places.get(update.parameters[0]) ?? k });
@@ -75,7 +66,6 @@ export function chooseUpdates(model: ModelAnalysis, rules: readonly UpdateRule[]
       `Method ${show(model.method)} cannot draw ${show(parameter.name)}, because ${reasons.get(parameter)}. Use method "auto".`,
     );
   }
-  (globalThis as any).RULES = [...new Set(chosen.map((u) => u.rule))]; //DBG
   const placeOf = (update: ChosenUpdate): number => (update.parameters.length > 0 ? update.key : parameters.length);
   return chosen.sort((a, b) => placeOf(a) - placeOf(b));
 }

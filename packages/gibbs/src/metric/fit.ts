@@ -73,9 +73,17 @@ export function metricAt(
   limit: (found: Metric) => Metric = (found) => found,
 ): Metric {
   const [point, gradient] = [centre.slice(), centre.slice()];
-  const none = withRows(neighbours.rows.map(() => []), neighbours.rows.map(() => true));
+  const none = withRows(
+    neighbours.rows.map(() => []),
+    neighbours.rows.map(() => true),
+  );
   let [metric, spread] = [guess ?? new Metric(centre.map((x) => 0.1 * Math.abs(x) || 0.1)), NEAR];
-  for (const [used, settled] of guess ? [[neighbours, SETTLED.whole] as const] : ([[none, SETTLED.diagonal], [neighbours, SETTLED.whole]] as const)) {
+  for (const [used, settled] of guess
+    ? [[neighbours, SETTLED.whole] as const]
+    : ([
+        [none, SETTLED.diagonal],
+        [neighbours, SETTLED.whole],
+      ] as const)) {
     const count = Math.max(pointsFor(used.longest), used.isWhole.includes(false) ? PROBES_IF_CUT : 0);
     for (let round = 0, change = Infinity; round < MOST_ROUNDS && change > settled; round++) {
       const sample = new Sample(centre.length, count);

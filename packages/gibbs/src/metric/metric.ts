@@ -18,7 +18,14 @@ export class Metric {
   readonly stretches: readonly Stretch[];
 
   /** By default it is diagonal. */
-  constructor(scales: Float64Array, rows: Rows = rowsOf([], Array.from(scales, () => NO_NUMBERS)), stretches: readonly Stretch[] = []) {
+  constructor(
+    scales: Float64Array,
+    rows: Rows = rowsOf(
+      [],
+      Array.from(scales, () => NO_NUMBERS),
+    ),
+    stretches: readonly Stretch[] = [],
+  ) {
     this.scales = scales;
     this.rows = rows;
     this.stretches = stretches;

@@ -24,9 +24,13 @@ export function neighboursOf(size: number, cliques: readonly (readonly number[])
   for (const clique of cliques) tie(clique);
   const rows = filled.toReversed().map(tie).reverse();
   let longest = rows.reduce((most, row) => Math.max(most, row.length), 0);
-  while (rows.reduce((total, row) => total + Math.min(row.length, longest), 0) > mostEntries) longest = Math.floor(0.8 * longest);
+  while (rows.reduce((total, row) => total + Math.min(row.length, longest), 0) > mostEntries)
+    longest = Math.floor(0.8 * longest);
   const isWhole = rows.map((row, j) => filled[j].size <= longest && row.length < MOST_NEIGHBOURS);
-  return withRows(rows.map((row) => row.slice(0, longest)), isWhole);
+  return withRows(
+    rows.map((row) => row.slice(0, longest)),
+    isWhole,
+  );
 }
 
 export function withRows(rows: Neighbours["rows"], isWhole: readonly boolean[]): Neighbours {

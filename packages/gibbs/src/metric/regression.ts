@@ -21,7 +21,11 @@ export interface Rows {
 export function rowsOf(neighbours: readonly (readonly number[])[], weights: readonly Float64Array[]): Rows {
   const starts = new Int32Array(weights.length + 1);
   for (let j = 0; j < weights.length; j++) starts[j + 1] = starts[j] + weights[j].length;
-  const rows = { starts, columns: new Int32Array(starts[weights.length]), weights: new Float64Array(starts[weights.length]) };
+  const rows = {
+    starts,
+    columns: new Int32Array(starts[weights.length]),
+    weights: new Float64Array(starts[weights.length]),
+  };
   for (let j = 0; j < weights.length; j++) {
     for (let i = 0; i < weights[j].length; i++) {
       rows.columns[starts[j] + i] = neighbours[j][i];

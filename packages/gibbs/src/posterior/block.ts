@@ -2,8 +2,8 @@
 
 import { bottomUp, constant, type Expr, gradient, multipliersOf, sum, symbolsOf } from "@milliner/core";
 import { type Neighbours, neighboursOf } from "../metric/neighbours.ts";
-import type { Parameter } from "../model/joint.ts";
 import { isNormal } from "../model/families.ts";
+import type { Parameter } from "../model/joint.ts";
 import { LeafFormulas } from "../model/leaf-formulas.ts";
 import { formulasOf, type Link, linkBetween, standardLink } from "./links.ts";
 import type { Posterior } from "./posterior.ts";
@@ -25,7 +25,9 @@ export interface Block {
 function linksOf(posterior: Posterior, members: readonly Parameter[], standardises: boolean): Link[] {
   const places = new Map(members.map(({ leaf }, j) => [leaf, j]));
   const latestIn = bottomUp<number>((node, of) =>
-    node.op === "symbol" ? (places.get(node) ?? (posterior.storageOf(node) ? -1 : Infinity)) : Math.max(-1, ...node.args.map(of)),
+    node.op === "symbol"
+      ? (places.get(node) ?? (posterior.storageOf(node) ? -1 : Infinity))
+      : Math.max(-1, ...node.args.map(of)),
   );
   const links = members.map((member, j) => {
     const ends = posterior.ends.get(member);
@@ -37,9 +39,13 @@ function linksOf(posterior: Posterior, members: readonly Parameter[], standardis
   return links.map((link, j) => {
     const { leaf, storage } = link.parameter;
     const isPlain = leaf.low === -Infinity && leaf.high === Infinity && !posterior.ends.has(link.parameter);
-    const multiplier = standardises && isPlain && posterior.isInTermsOnly(storage.index) ? multiplierOf(storage.index) : undefined;
+    const multiplier =
+      standardises && isPlain && posterior.isInTermsOnly(storage.index) ? multiplierOf(storage.index) : undefined;
     const isKnown = (read: Expr): boolean =>
-      latestIn(read) < j || (places.has(read) && formulasOf(links[latestIn(read)]).length === 0 && !multiplierOf(members[latestIn(read)].storage.index));
+      latestIn(read) < j ||
+      (places.has(read) &&
+        formulasOf(links[latestIn(read)]).length === 0 &&
+        !multiplierOf(members[latestIn(read)].storage.index));
     const centred = multiplier && standardLink(link.parameter, multiplier);
     return centred && symbolsOf(formulasOf(centred)).every(isKnown) ? centred : link;
   });
@@ -70,7 +76,9 @@ export function blockOf(posterior: Posterior, members: readonly Parameter[], sta
     for (const [j, { frame, form }] of links.entries()) {
       if (!frame || form) continue;
       const parents = symbolsOf(frame).flatMap((leaf) => places.get(posterior.storageOf(leaf)?.index ?? -1) ?? []);
-      ancestors[j] = [...new Set([...parents.flatMap((parent) => ancestors[parent] ?? parent), j])].slice(-MOST_ANCESTORS);
+      ancestors[j] = [...new Set([...parents.flatMap((parent) => ancestors[parent] ?? parent), j])].slice(
+        -MOST_ANCESTORS,
+      );
       cliques.push(ancestors[j]);
     }
     return cliques;
@@ -92,7 +100,10 @@ export function blockOf(posterior: Posterior, members: readonly Parameter[], sta
   const slopeOf = ({ parameter: { leaf, prior } }: Link): Expr => gradient(sum(prior.describe(leaf).terms), [leaf])[0];
   return {
     unusual,
-    priorSlopes: new LeafFormulas(unusual.map((j) => slopeOf(links[j])), posterior.storageOf),
+    priorSlopes: new LeafFormulas(
+      unusual.map((j) => slopeOf(links[j])),
+      posterior.storageOf,
+    ),
     transform: new Transform(links, posterior.storageOf),
     neighbours: neighboursOf(links.length, cliquesAmong(links), FREE_ENTRIES + posterior.size / WORK_PER_ENTRY),
   };

@@ -30,7 +30,6 @@ export class FreeDensity implements DifferentiableDensity {
   potentialAt(point: Float64Array, gradient: Float64Array): number {
     const { posterior, transform, values, sites, slopes } = this;
     posterior.evaluator.budget.spend(transform.size + 4 * sites.weights.length);
-    (globalThis as any).EV++; //DBG
     const logJacobian = transform.write(values, sites, point);
     if (!(logJacobian > -Infinity)) return -logJacobian;
     const potential = posterior.potential(values, slopes);

@@ -5,9 +5,6 @@ import type { Expr, LeafStorage, Motion } from "@milliner/core";
 import { besideEnd, Coordinate, ITSELF, type Random } from "@milliner/core";
 import type { Parameter } from "../model/joint.ts";
 
-/** The tag of the likelihood's terms. */
-export const LIKELIHOOD: ReadonlySet<number> = new Set([-1]);
-
 export interface Line {
   /** The number, as a symbol with its name and range. */
   readonly variable: Expr;

@@ -26,7 +26,14 @@ export const formulasOf = ({ frame, form }: Link): Expr[] => [...(frame ?? []), 
 function linkOn(parameter: Parameter, low: number, high: number, rest: Pick<Link, "frame" | "form"> = {}): Link {
   const coordinate = new Coordinate(low, high);
   const edges = [besideEnd(low, 1), besideEnd(high, -1)].map((x) => coordinate.fromValue(x));
-  return { parameter, coordinate, least: Math.min(...edges), most: Math.max(...edges), frame: rest.frame, form: rest.form };
+  return {
+    parameter,
+    coordinate,
+    least: Math.min(...edges),
+    most: Math.max(...edges),
+    frame: rest.frame,
+    form: rest.form,
+  };
 }
 
 /** A log or a logit between the ends, if there are any. */
@@ -49,7 +56,10 @@ export function standardLink(parameter: Parameter, multiplier: Expr | undefined)
   const form = standardFormOf(prior);
   if (form && multiplier) {
     const [location, scale] = form.map((formula) => formula.mul(multiplier));
-    return linkOn(parameter, leaf.low, leaf.high, { frame: [constant(0), constant(1).div(multiplier)], form: [location, scale] });
+    return linkOn(parameter, leaf.low, leaf.high, {
+      frame: [constant(0), constant(1).div(multiplier)],
+      form: [location, scale],
+    });
   }
   return form?.some(({ op }) => op !== "constant") ? linkOn(parameter, leaf.low, leaf.high, { form }) : undefined;
 }

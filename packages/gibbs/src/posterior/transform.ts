@@ -57,8 +57,19 @@ export class Transform {
     const own = new Set(links.map(({ parameter }) => parameter.leaf));
     this.links = links;
     this.tape = tape;
-    const [free, slopes, rates, shares, sds, pulls] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(links.length).fill(1));
-    this.trace = { registers: tape.registers, adjoints: tape.adjoints, free, slopes, rates, shares: shares.fill(0), sds, pulls };
+    const [free, slopes, rates, shares, sds, pulls] = [0, 1, 2, 3, 4, 5].map(() =>
+      new Float64Array(links.length).fill(1),
+    );
+    this.trace = {
+      registers: tape.registers,
+      adjoints: tape.adjoints,
+      free,
+      slopes,
+      rates,
+      shares: shares.fill(0),
+      sds,
+      pulls,
+    };
     this.records = Int32Array.from(
       links.flatMap(({ parameter: { leaf, storage }, frame, form }) => [
         storage.address,
@@ -67,13 +78,16 @@ export class Transform {
         ...[form?.[0], form?.[1], frame?.[0], frame?.[1]].map((formula) => (formula ? tape.placeOf(formula) : -1)),
       ]),
     );
-    for (const [j, { coordinate }] of links.entries()) if (coordinate.kind !== "identity") this.records[j * RECORD + IS_PLAIN] = 0;
+    for (const [j, { coordinate }] of links.entries())
+      if (coordinate.kind !== "identity") this.records[j * RECORD + IS_PLAIN] = 0;
     this.size = links.reduce(
       (total, { coordinate }, j) => total + (coordinate.kind === "identity" ? 4 : 24) + 8 * stages[j].length,
       4 * tape.registers.length,
     );
     this.inputs = Int32Array.from(
-      symbolsOf(stages.flat()).flatMap((leaf) => (own.has(leaf) ? [] : [tape.placeOf(leaf), storageOf(leaf)?.address ?? 0])),
+      symbolsOf(stages.flat()).flatMap((leaf) =>
+        own.has(leaf) ? [] : [tape.placeOf(leaf), storageOf(leaf)?.address ?? 0],
+      ),
     );
   }
 
@@ -97,7 +111,8 @@ export class Transform {
       if (records[at + IS_PLAIN] === 1) free[j] = x;
       else {
         const { parameter, coordinate, frame } = links[j];
-        if (frame) free[j] = coordinate.fromValue((x - registers[records[at + ANCHOR]]) / registers[records[at + WIDTH]]);
+        if (frame)
+          free[j] = coordinate.fromValue((x - registers[records[at + ANCHOR]]) / registers[records[at + WIDTH]]);
         else free[j] = parameter.storage.readIn(coordinate, values);
         if (!this.isResolved(j, x)) return false;
       }
@@ -167,7 +182,11 @@ export class Transform {
         slopes[j] = byAddress[records[at + ADDRESS]];
         continue;
       }
-      const { parameter: { storage }, coordinate, frame } = links[j];
+      const {
+        parameter: { storage },
+        coordinate,
+        frame,
+      } = links[j];
       const width = frame ? registers[records[at + WIDTH]] : 1;
       const place = frame ? (storage.read(values) - registers[records[at + ANCHOR]]) / width : storage.read(values);
       if (frame) adjoints[records[at + OWN]] = storage.slopeIn(PLAIN, values, byAddress);
@@ -181,7 +200,11 @@ export class Transform {
     slopes[j] += adjoints[this.records[j * RECORD + OWN]] * rates[j];
   }
 
-  handOn(j: number, { starts, columns, weights }: Sites, { registers, adjoints, free, slopes, shares, pulls }: Trace): void {
+  handOn(
+    j: number,
+    { starts, columns, weights }: Sites,
+    { registers, adjoints, free, slopes, shares, pulls }: Trace,
+  ): void {
     const { records } = this;
     const at = j * RECORD;
     const share = shares[j];

@@ -23,7 +23,10 @@ export const conjugateRule: UpdateRule = {
       const conditional = model.conditionalOf(line);
       if (typeof conditional !== "string" && conditional.closedForm) {
         failures.set(kind, -Infinity);
-        return { method: conditional.closedForm.name, kernel: (chain) => new ExactKernel(line, conditional, model, chain) };
+        return {
+          method: conditional.closedForm.name,
+          kernel: (chain) => new ExactKernel(line, conditional, model, chain),
+        };
       }
       failures.set(kind, failed + 1);
       return typeof conditional === "string" ? conditional : "its conditional is of no known family";

@@ -12,18 +12,14 @@ import { countDirectDraws, namesOf } from "../kernel.ts";
 /** Where a whole group costs too much, this many of its most widely read members are still drawn together. */
 const MOST_DENSE = 32;
 
-export interface GaussianBlock {
+interface GaussianBlock {
   readonly problem: LeastSquares;
   /** In the order of the problem's columns. */
   readonly members: readonly Parameter[];
 }
 
-/** The blocks among some parameters. Ends of their supports are left for the caller to mind. */
-export function gaussianBlocks(
-  model: ModelAnalysis,
-  parameters: readonly Parameter[],
-  isWanted: (group: readonly Parameter[]) => boolean,
-): GaussianBlock[] {
+/** The blocks among some parameters. */
+function gaussianBlocks(model: ModelAnalysis, parameters: readonly Parameter[]): GaussianBlock[] {
   const {
     joint: { table },
     pulse,
@@ -32,7 +28,6 @@ export function gaussianBlocks(
   const byLeaf = new Map(candidates.map((parameter) => [parameter.storage.index, parameter]));
   const membersOf = (leaves: readonly number[]): Parameter[] => leaves.map((leaf) => byLeaf.get(leaf) as Parameter);
   return gaussianGroups(table, [...byLeaf.keys()], pulse).flatMap((group) => {
-    if (!isWanted(membersOf(group))) return [];
     const widest = (): number[] =>
       group.toSorted((a, b) => table.occurrences[b].length - table.occurrences[a].length).slice(0, MOST_DENSE);
     const problem = LeastSquares.of(table, group, pulse) ?? LeastSquares.of(table, widest(), pulse);
@@ -40,11 +35,11 @@ export function gaussianBlocks(
   });
 }
 
-export class GaussianKernel implements Kernel {
-  protected readonly block: GaussianBlock;
-  protected readonly chain: ChainContext;
+class GaussianKernel implements Kernel {
+  private readonly block: GaussianBlock;
+  private readonly chain: ChainContext;
   /** The last draw, and then 1. */
-  protected readonly point: Float64Array;
+  private readonly point: Float64Array;
   /** The columns along which the posterior is flat. It is found at the first step. */
   private ridges: ReadonlySet<number> | undefined;
 
@@ -62,7 +57,7 @@ export class GaussianKernel implements Kernel {
     return "moved";
   }
 
-  protected load(): void {
+  private load(): void {
     const { problem } = this.block;
     this.ridges ??= this.findRidges();
     problem.load(this.chain.values);
@@ -70,7 +65,7 @@ export class GaussianKernel implements Kernel {
   }
 
   /** Draws into `point`. It returns a column that has no proper conditional, or -1. */
-  protected draw(): number {
+  private draw(): number {
     const { point, ridges } = this;
     const { problem, members } = this.block;
     const { random, values } = this.chain;
@@ -85,7 +80,7 @@ export class GaussianKernel implements Kernel {
     return -1;
   }
 
-  protected accept(): void {
+  private accept(): void {
     const { members } = this.block;
     for (let j = 0; j < members.length; j++) members[j].storage.write(this.chain.values, this.point[j]);
     countDirectDraws(this.chain, members.length);
@@ -125,7 +120,7 @@ export const gaussianRule: UpdateRule = {
   methods: ["auto"],
   claim: (model, { free }) => {
     const unbounded = free.filter(({ leaf }) => leaf.low === -Infinity && leaf.high === Infinity);
-    return gaussianBlocks(model, unbounded, () => true).map((block) => {
+    return gaussianBlocks(model, unbounded).map((block) => {
       const members = new Set(block.members);
       const parameters = unbounded.filter((parameter) => members.has(parameter));
       const subject = `the conditional of ${namesOf(parameters)}`;

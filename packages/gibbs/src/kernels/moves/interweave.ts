@@ -127,12 +127,14 @@ function claim(model: ModelAnalysis, { chosen }: Choice): Update[] {
   };
   const isOneBlock = ({ parent, spreads }: Group): boolean =>
     spreads.every(({ members }) => members.every((member) => updates.get(member) === updates.get(parent)));
+  const isStandby = ({ spreads }: Group): boolean => spreads.some(({ members }) => updates.get(members[0])?.isStandby);
   return model.groups
     .filter((group) => !isOneBlock(group))
     .map((group) => {
       model.pulse();
       const line = new InterweavingLine(group, linkOf(group), model.storageOf);
-      const conditional = model.conditionalOf(line);
+      const conditional =
+        updates.get(group.parent)?.isStandby || isStandby(group) ? "paths serve it" : model.conditionalOf(line);
       // A hat is worth its cost only where it may carry the whole group to another mode.
       const wantsHat = model.method !== "auto" || (!group.scale && !model.roles.areLogConcave);
       const isExact =

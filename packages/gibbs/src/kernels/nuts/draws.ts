@@ -39,7 +39,12 @@ export class Draws {
   /** Takes the values after a sweep. With `slopes` they are a point on its path instead. */
   add(values: Float64Array, slopes?: Float64Array): void {
     const { parameters, sweeps: sweep } = this;
-    const draw = { values: packed(parameters, values), sweep, isOnPath: !!slopes, slopes: slopes && packed(parameters, slopes) };
+    const draw = {
+      values: packed(parameters, values),
+      sweep,
+      isOnPath: !!slopes,
+      slopes: slopes && packed(parameters, slopes),
+    };
     if (this.draws.push(draw) > this.most) this.draws.shift();
     if (!slopes) this.sweeps++;
   }

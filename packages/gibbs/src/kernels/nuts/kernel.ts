@@ -5,7 +5,7 @@ import { packed } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { SHORTEST_WINDOW, type Window } from "../../run/warm-up.ts";
 import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
-import { ABL, workOf } from "../kernel.ts";
+import { workOf } from "../kernel.ts";
 import { Draws } from "./draws.ts";
 import { Paths } from "./paths.ts";
 
@@ -52,10 +52,17 @@ export class NutsKernel implements Kernel {
 
   step(): Outcome {
     const { paths, draws } = this;
-    const outcome = paths?.move(draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : MOST_DEPTH, this.sweeps < FEW_SWEEPS ? draws : undefined) ?? "stayed";
+    const outcome =
+      paths?.move(
+        draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : MOST_DEPTH,
+        this.sweeps < FEW_SWEEPS ? draws : undefined,
+      ) ?? "stayed";
     if (!draws) return outcome;
     draws.add(this.chain.values);
-    const isCostly = paths && paths.evaluationsSinceFit > EVALUATIONS_PER_DRAW * draws.count && this.sweeps >= this.fittedAt + FIRST_FIT / 2;
+    const isCostly =
+      paths &&
+      paths.evaluationsSinceFit > EVALUATIONS_PER_DRAW * draws.count &&
+      this.sweeps >= this.fittedAt + FIRST_FIT / 2;
     if (++this.sweeps === FIRST_FIT || (isCostly && this.sweeps + FIRST_FIT < this.lastFit)) this.refit();
     return outcome;
   }
@@ -119,7 +126,7 @@ export class NutsKernel implements Kernel {
     const now = { sweepsPerDraw: (1 + slowest) / (1 - slowest + 1 / count), workPerSweep };
     // The largest of many estimates exceeds the truth by about this much.
     const noise = Math.sqrt((1.3 * Math.log(autocorrelations.length)) / count);
-    if (!before && from >= 2 * SHORTEST_WINDOW && slowest > Math.min(SLOW + noise, 1 - 6 / count) && !ABL("optional")) {
+    if (!before && from >= 2 * SHORTEST_WINDOW && slowest > Math.min(SLOW + noise, 1 - 6 / count)) {
       this.before = { ...now, state: packed(model.joint.parameters, chain.values) };
       this.paths = this.newPaths();
     } else if (before && isLast && !helps(before, now)) {

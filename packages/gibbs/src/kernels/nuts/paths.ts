@@ -3,17 +3,16 @@
 import { innerProduct } from "@milliner/core";
 import { fitMetric, metricAt } from "../../metric/fit.ts";
 import { Metric } from "../../metric/metric.ts";
-import { packed } from "../../model/joint.ts";
-import type { Block } from "../../posterior/block.ts";
-import { FreeDensity } from "../../posterior/density.ts";
-import type { ModelAnalysis } from "../../posterior/analysis.ts";
-import type { ChainContext, Outcome } from "../kernel.ts";
-import type { Draws } from "./draws.ts";
-import { Integrator } from "./integrator.ts";
-import { ABL } from "../kernel.ts";
 import { type Neighbours, withRows } from "../../metric/neighbours.ts";
 import { pointsFor } from "../../metric/regression.ts";
 import { Sample } from "../../metric/sample.ts";
+import { packed } from "../../model/joint.ts";
+import type { ModelAnalysis } from "../../posterior/analysis.ts";
+import type { Block } from "../../posterior/block.ts";
+import { FreeDensity } from "../../posterior/density.ts";
+import type { ChainContext, Outcome } from "../kernel.ts";
+import type { Draws } from "./draws.ts";
+import { Integrator } from "./integrator.ts";
 import { openPaths, savedPaths } from "./saved.ts";
 import { SiteFit } from "./sites.ts";
 import { StepSize } from "./step-size.ts";
@@ -59,12 +58,15 @@ export class Paths {
     const { trajectory, integrator, stepSize, chain } = this;
     if (!this.open()) return "stayed";
     const before = integrator.evaluations;
-    const { acceptance, hasMoved, hasDiverged } = trajectory.move(stepSize.size, mostDepth, chain.random, draws && (() => draws.add(chain.values, this.density.slopes)));
+    const { acceptance, hasMoved, hasDiverged } = trajectory.move(
+      stepSize.size,
+      mostDepth,
+      chain.random,
+      draws && (() => draws.add(chain.values, this.density.slopes)),
+    );
     this.posterior.evaluator.budget.spend(
       (integrator.evaluations - before) * (2 * integrator.metric.size + 20 * this.density.dimension),
     );
-    if ((globalThis as any).DBG) { const g = ((this as any).g ??= {n:0,e:0,a:0,d:0,t:0}); g.t++; g.n++; g.e += integrator.evaluations - before; g.a += acceptance||0; g.d+=2**(trajectory as any).transition.depth-1;
-      if ([10,29,58,117,234,468,500,1500].includes(g.t) && ((globalThis as any).DC = ((globalThis as any).DC ?? this)) === this) { (globalThis as any).console.log("t",g.t,"h",stepSize.size.toFixed(3),"evals",(g.e/g.n).toFixed(1),"steps",(g.d/g.n).toFixed(1),"acc",(g.a/g.n).toFixed(2),"d",this.density.dimension,"nnz",integrator.metric.rows.weights.length,this.density.sites.weights.length,"str",integrator.metric.stretches.length,"size",this.posterior.size,this.block.transform.size,"per",(chain as any).schedule.period,"awake",(chain as any).schedule.awake.length); g.n=g.e=g.a=g.d=0; } } //DBG
     if (chain.phase === "warm-up") stepSize.learn(acceptance);
     this.density.moveTo(trajectory.present.point);
     this.noteEnd();
@@ -92,7 +94,6 @@ export class Paths {
     this.fittedAt = integrator.evaluations;
     integrator.metric = fitMetric(sample, this.neighbours, posterior.pulse) ?? this.localMetric();
     posterior.moveTo(chain.values, present);
-    if ((globalThis as any).DBG==2) (globalThis as any).console.log("fit",draws.count,sample.count,posterior.potential(chain.values).toFixed(1),this.block.transform.links.map((l,j)=>j<4||j%40==0||posterior.roles.scales.slice(0,4).includes(l.parameter)?`${j}:${l.parameter.name}=${l.parameter.storage.read(chain.values).toPrecision(2)} s${integrator.metric.scales[j].toPrecision(2)} L${density.sites.precisions[j].toPrecision(2)}; `:"").join("")); //DBG
     this.stepSize.settle();
     this.ended.fill(Number.NaN);
   }
@@ -124,9 +125,13 @@ export class Paths {
   /** The metric's. A member needs none if its site has them, and no later member without a site leans on it. */
   private get neighbours(): Neighbours {
     const [{ rows, isWhole }, { precisions }] = [this.block.neighbours, this.density.sites];
-    const isNeeded = rows.map((_, j) => !(isWhole[j] && precisions[j] < Infinity && this.areSitesRegressed) || ABL("fullrows"));
-    for (let j = rows.length - 1; j >= 0; j--) if (isNeeded[j] && !this.block.transform.links[j].form) for (const k of rows[j]) isNeeded[k] = true;
-    return withRows(rows.map((row, j) => (isNeeded[j] ? row : [])), isWhole);
+    const isNeeded = rows.map((_, j) => !(isWhole[j] && precisions[j] < Infinity && this.areSitesRegressed));
+    for (let j = rows.length - 1; j >= 0; j--)
+      if (isNeeded[j] && !this.block.transform.links[j].form) for (const k of rows[j]) isNeeded[k] = true;
+    return withRows(
+      rows.map((row, j) => (isNeeded[j] ? row : [])),
+      isWhole,
+    );
   }
 
   /** It leaves the values elsewhere. */
@@ -138,9 +143,15 @@ export class Paths {
     const scales = new Set(this.posterior.roles.scales);
     const { links } = this.block.transform;
     const isScale = links.map(({ parameter }) => scales.has(parameter));
-    const others = withRows(rows.map((row, j) => row.filter((k) => !isScale[j] && !isScale[k])), isWhole);
+    const others = withRows(
+      rows.map((row, j) => row.filter((k) => !isScale[j] && !isScale[k])),
+      isWhole,
+    );
     const limit = ({ scales: found, rows: weights }: Metric): Metric =>
-      new Metric(found.map((sd, j) => (isScale[j] || links[j].coordinate.kind !== "identity" ? Math.min(sd, WIDEST_LOG) : sd)), weights);
+      new Metric(
+        found.map((sd, j) => (isScale[j] || links[j].coordinate.kind !== "identity" ? Math.min(sd, WIDEST_LOG) : sd)),
+        weights,
+      );
     return metricAt(density, point, others, this.chain.random, this.posterior.pulse, undefined, limit);
   }
 

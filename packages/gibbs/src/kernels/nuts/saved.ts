@@ -16,7 +16,16 @@ const listOf = ({ starts, columns, weights }: Rows): number[] => [...starts, ...
 
 export function savedPaths({ stepSize, point, sites, metric }: SavedPaths): number[] {
   const stretches = metric.stretches.flatMap(({ factor, direction }) => [factor, ...direction]);
-  return [stepSize, ...point, ...sites.precisions, ...sites.intercepts, ...metric.scales, ...listOf(sites), ...listOf(metric.rows), ...stretches];
+  return [
+    stepSize,
+    ...point,
+    ...sites.precisions,
+    ...sites.intercepts,
+    ...metric.scales,
+    ...listOf(sites),
+    ...listOf(metric.rows),
+    ...stretches,
+  ];
 }
 
 /** Nothing, if the numbers are not those of this dimension. */
@@ -35,5 +44,10 @@ export function openPaths(numbers: readonly number[], dimension: number): SavedP
   while (at < numbers.length) stretches.push({ factor: take(1)[0], direction: take(dimension) });
   const isWhole = both.every(({ starts, columns }) => starts.every((start) => start >= 0 && start <= columns.length));
   if (!(isWhole && at === numbers.length && numbers[0] > 0)) return undefined;
-  return { stepSize: numbers[0], point, sites: { ...both[0], precisions, intercepts }, metric: new Metric(scales, both[1], stretches) };
+  return {
+    stepSize: numbers[0],
+    point,
+    sites: { ...both[0], precisions, intercepts },
+    metric: new Metric(scales, both[1], stretches),
+  };
 }

@@ -7,7 +7,6 @@ import { Regression } from "../../metric/regression.ts";
 import { addMultiple, centre, columnsOf } from "../../metric/sample.ts";
 import type { Block } from "../../posterior/block.ts";
 import { noSites, type Sites, type Trace } from "../../posterior/transform.ts";
-import { ABL } from "../kernel.ts";
 
 /** A site's mean lies within about so many of its sds from the draws, so that a weak one cannot pull far. */
 const MOST_DISTANCE = 5;
@@ -34,13 +33,25 @@ export class SiteFit {
     transform.beginBack(values, byAddress);
     const priors = new Float64Array(links.length);
     for (let j = 0; j < links.length; j++)
-      if (links[j].form) priors[j] = (trace.free[j] - transform.locationOf(j, trace)) / transform.scaleOf(j, trace) ** 2;
+      if (links[j].form)
+        priors[j] = (trace.free[j] - transform.locationOf(j, trace)) / transform.scaleOf(j, trace) ** 2;
     const slopes = priorSlopes.evaluate(values);
     for (const [k, j] of unusual.entries())
-      priors[j] = slopes[k] * trace.rates[j] - links[j].coordinate.logJacobianSlopeAt(links[j].parameter.storage.read(values));
+      priors[j] =
+        slopes[k] * trace.rates[j] - links[j].coordinate.logJacobianSlopeAt(links[j].parameter.storage.read(values));
     const { registers, adjoints, free, rates } = trace;
     const [shares, sds, pulls] = [0, 1, 2].map(() => new Float64Array(links.length));
-    this.draws.push({ registers: registers.slice(), adjoints: adjoints.slice(), free: free.slice(), slopes: trace.slopes.slice(), rates: rates.slice(), shares, sds, pulls, priors });
+    this.draws.push({
+      registers: registers.slice(),
+      adjoints: adjoints.slice(),
+      free: free.slice(),
+      slopes: trace.slopes.slice(),
+      rates: rates.slice(),
+      shares,
+      sds,
+      pulls,
+      priors,
+    });
   }
 
   sites(pulse: Pulse): Sites {
@@ -67,7 +78,12 @@ export class SiteFit {
       }
     }
     const [first] = sites.starts;
-    return { ...sites, starts: sites.starts.map((start) => start - first), columns: sites.columns.slice(first), weights: sites.weights.slice(first) };
+    return {
+      ...sites,
+      starts: sites.starts.map((start) => start - first),
+      columns: sites.columns.slice(first),
+      weights: sites.weights.slice(first),
+    };
   }
 
   /** Regresses the slope, less the prior's, on the member and its neighbours. `own` is the member's centred column. */
@@ -82,7 +98,7 @@ export class SiteFit {
     }
     const pull = centre(pulls);
     const row = neighbours.rows[j];
-    const isWhole = regression.use(row, neighbours.isWhole[j]) && !ABL("nowt");
+    const isWhole = regression.use(row, neighbours.isWhole[j]);
     if (!isWhole) regression.use([], true);
     const [parts, partsOfPulls] = [regression.project(own), regression.project(pulls)];
     // The instrument is the distance from the conditional mean, which has no heavy tail. By Stein's identity its product with
@@ -96,7 +112,10 @@ export class SiteFit {
         withOwn += variance * draws[i].slopes[j] * own[i];
         variances += variance;
       }
-      precision = Math.max(withPulls / (isWhole && !ABL("stein") ? Math.max(withOwn, variances / 4) : variances), (size / MOST_DISTANCE) ** 2);
+      precision = Math.max(
+        withPulls / (isWhole ? Math.max(withOwn, variances / 4) : variances),
+        (size / MOST_DISTANCE) ** 2,
+      );
     }
     if (precision === 0) sites.precisions[j] = 0;
     if (!(precision > 0 && precision < Infinity)) return;

@@ -135,7 +135,8 @@ export class Trajectory {
       if (taken === 1 || random.uniform() * weight < own) this.candidate.copy(next);
       spans[++height] ??= new Span(next.point.length);
       spans[height].begin(next.momentum);
-      for (let rest = taken; rest % 2 === 0; rest >>= 1) if (!spans[--height].join(spans[height + 1])) return Number.NaN;
+      for (let rest = taken; rest % 2 === 0; rest >>= 1)
+        if (!spans[--height].join(spans[height + 1])) return Number.NaN;
     }
     return weight;
   }
