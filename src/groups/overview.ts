@@ -1,7 +1,6 @@
 import { isStateSpace } from "@milliner/filters";
 import type { Summary } from "@milliner/gibbs";
 import type { Outcome } from "../cli/output.ts";
-import { takesPaths } from "../report/fit-findings.ts";
 import { type Estimate, MOST_QUANTITIES, type Overview } from "../report/group-findings.ts";
 import { squaredErrors, type Track, withoutLags } from "../report/series-findings.ts";
 
@@ -59,7 +58,7 @@ export function overviewOf(
     ...(logLikelihood === undefined
       ? { rhat: worst("rhat", Math.max), essBulk: worst("essBulk", Math.min), essTail: worst("essTail", Math.min) }
       : { logLikelihood }),
-    ...(takesPaths({ plan, divergences }) && { divergences }),
+    ...(divergences > 0 && { divergences }),
     ...(loo && { elpd: loo.elpd }),
     ...Object.fromEntries(errors),
   };

@@ -1,4 +1,4 @@
-import type { Fit, Summary } from "@milliner/gibbs";
+import { ChainFit, type Fit, type Summary } from "@milliner/gibbs";
 import { methodFacts } from "./methods.ts";
 import { formatCount, formatNumber, formatPercent } from "./numbers.ts";
 import type { Fact, TextTable } from "./report.ts";
@@ -11,8 +11,8 @@ export function summariesOf(fit: Fit): Summaries {
 }
 
 /** Whether the count of divergences says anything. It is 0 as well where no path is taken. */
-export function takesPaths({ plan, divergences }: Pick<Fit, "plan" | "divergences">): boolean {
-  return divergences > 0 || Object.values(plan).some((method) => method.includes("hamiltonian"));
+function takesPaths(fit: Fit): boolean {
+  return fit.divergences > 0 || ChainFit.runOf(fit).records.some(({ findings }) => findings?.hamiltonian?.length);
 }
 
 export function chainFacts(fit: Fit): Fact[] {

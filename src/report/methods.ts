@@ -13,7 +13,7 @@ const PHRASES: Readonly<Partial<Record<string, string>>> = {
   tinflex: "exact draws by rejection under a transformed density",
   enumeration: "exact draws that weigh every possible value",
   slice: "Markov moves along the density, which need no tuning",
-  hamiltonian: "Markov moves of all the coefficients at once, along the slope of the density",
+  hamiltonian: "Markov moves of all the continuous parameters at once, along the slope of the density",
   predictive: "simulated from the model in each draw",
   derived: "computed from the other quantities",
   metropolis: "Markov moves of the parameters, with the state integrated out",

@@ -75,7 +75,7 @@ export { TableGradient } from "./table/gradient.ts";
 export { jumpingLeaves } from "./table/jumps.ts";
 export { Elimination } from "./table/labels/elimination.ts";
 export { labelGroups } from "./table/labels/groups.ts";
-export { LEAF_STRIDE, LeafStorage, setLeaf } from "./table/leaf.ts";
+export { LeafStorage, setLeaf } from "./table/leaf.ts";
 export { LeastSquares } from "./table/least-squares.ts";
 export { multipliersOf } from "./table/multipliers.ts";
 export { ITSELF, type Motion, Planner } from "./table/planner.ts";

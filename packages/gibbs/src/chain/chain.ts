@@ -1,17 +1,18 @@
-import { firstDifference, NO_NUMBERS } from "@milliner/core";
+import { firstDifference, LeafStorage, NO_NUMBERS } from "@milliner/core";
 import { type Parameter, packed } from "../model/joint.ts";
 import type { Chain, ChainState, Findings, Streams } from "../run/engine.ts";
 import { checkFingerprint, damagedSave, field } from "../run/engine.ts";
 import { SHORTEST_WINDOW, type Window, windowsOf } from "../run/warm-up.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { lockedNames } from "./locks.ts";
-import { endRows } from "./missed-modes.ts";
 import { ascend, type End, joinBetterEnd } from "./search.ts";
 import { start } from "./start.ts";
 import { Sweeper } from "./sweeper.ts";
 
 /** A collapsed scale stays so for long, and need not be looked for in every draw. */
 const DRAWS_PER_CHECK = 32;
+/** So many places of divergences are enough to locate the trouble. */
+const MOST_TROUBLES = 16;
 
 /** A chain from a release with other kernels tunes the present ones for so many sweeps. */
 const RETUNING_SWEEPS = 300;
@@ -32,6 +33,8 @@ export class GibbsChain implements Chain {
   private ends: readonly End[] = [];
   /** The saved state that it was restored from, if its kernels are yet to be tuned. */
   private untuned: ChainState | undefined;
+  /** A row for each of the first places where a path diverged. */
+  private troubles: Float64Array = NO_NUMBERS;
   private locked: readonly string[] = [];
 
   /** `columns` are the outputs to record, and `starts` the user's starting values. All chains share one `search`. */
@@ -62,8 +65,10 @@ export class GibbsChain implements Chain {
     start(model, this.sweeper, streams(`start ${pair}`), dispersal, this.starts);
     if (warmup >= SHORTEST_WINDOW) {
       if (model.needsOptimiser) ascend(model, this.sweeper);
-      const names = this.columns.map((column) => model.joint.outputs[column].name);
-      if (index === 0) this.scouts = endRows(this.search(), model.joint.parameters, names);
+      if (index === 0)
+        this.scouts = Float64Array.from(
+          this.search().flatMap(({ logDensity, state }) => [logDensity, ...this.rowOf(state)]),
+        );
       // The user's own starts may be meant to choose a mode.
       if (this.starts.size === 0) this.ends = this.search();
     }
@@ -81,7 +86,7 @@ export class GibbsChain implements Chain {
   }
 
   get hasDiverged(): boolean {
-    return this.sweeper.hasDiverged;
+    return this.sweeper.divergedAt !== undefined;
   }
 
   sweep(): void {
@@ -91,8 +96,10 @@ export class GibbsChain implements Chain {
 
   record(draws: Float64Array, row: number): void {
     const { outputs, columns } = this;
-    const { values, random } = this.sweeper;
+    const { values, random, divergedAt } = this.sweeper;
     const draw = row / columns.length;
+    if (divergedAt && this.troubles.length < MOST_TROUBLES * columns.length)
+      this.troubles = Float64Array.from([...this.troubles, ...this.rowOf(divergedAt)]);
     if (draw % DRAWS_PER_CHECK === 0) this.model.collapses.check(values);
     this.model.recorder.record(values, random, outputs ?? draws, outputs ? 0 : row);
     this.model.recorder.checkArguments(values, draw);
@@ -100,7 +107,12 @@ export class GibbsChain implements Chain {
   }
 
   findings(): Findings {
-    return { ...this.sweeper.demoted, locked: this.locked, warnings: [...this.sweeper.warnings] };
+    const { parameters, outputs } = this.model.joint;
+    const [names, leaves] = [new Set(parameters.map(({ name }) => name)), new Set(parameters.map(({ leaf }) => leaf))];
+    const computed = (this.index === 0 ? this.columns : [])
+      .map((column) => outputs[column])
+      .flatMap(({ name, behind }) => (names.has(name) || behind?.some((leaf) => leaves.has(leaf)) ? [] : [name]));
+    return { ...this.sweeper.demoted, computed, locked: this.locked, warnings: [...this.sweeper.warnings] };
   }
 
   save(): ChainState {
@@ -112,6 +124,7 @@ export class GibbsChain implements Chain {
       random: Float64Array.from(random.state),
       counts: Float64Array.of(drawer.counts.proposals, drawer.counts.accepted),
       scouts: this.scouts,
+      troubles: this.troubles,
       schedule: this.sweeper.schedule.save(),
       ...this.sweeper.saveKernels(),
     };
@@ -131,7 +144,17 @@ export class GibbsChain implements Chain {
     Object.assign(sweeper.drawer.counts, { proposals, accepted });
     for (const warning of warnings) sweeper.warn(warning);
     this.scouts = scouts;
+    this.troubles = state.troubles ?? NO_NUMBERS;
     this.locked = locked;
+  }
+
+  /** Packed values by recorded name. A name that is no continuous parameter gets NaN. */
+  private rowOf(state: Float64Array): number[] {
+    const { parameters, outputs } = this.model.joint;
+    const values = new Map(
+      parameters.flatMap(({ name, prior }, i) => (prior.discrete ? [] : [[name, state[i * LeafStorage.savedLength]]])),
+    );
+    return this.columns.map((column) => values.get(outputs[column].name) ?? Number.NaN);
   }
 
   /** Warms up the kernels, and then goes back to the saved values. */

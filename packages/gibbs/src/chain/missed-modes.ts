@@ -1,33 +1,14 @@
 // An end of the search for modes that lies far from every draw, where the density is as high, is in a mode that the chains missed.
 
-import { LeafStorage, show } from "@milliner/core";
+import { show } from "@milliner/core";
 import type { Summary } from "../diagnostics/diagnose.ts";
 import { DRIFTING_ESS, isDrifting } from "../diagnostics/warnings.ts";
-import type { Parameter } from "../model/joint.ts";
 import type { Run } from "../run/run.ts";
-import type { End } from "./search.ts";
 
 /** An end counts if its log density is at most this far below that of the lowest chain. */
 const LEEWAY = 4;
 
-/** A row for each end: its log density, and then each recorded name, NaN unless that is a continuous parameter. */
-export function endRows(
-  ends: readonly End[],
-  parameters: readonly Parameter[],
-  names: readonly string[],
-): Float64Array {
-  const places = new Map(
-    parameters.flatMap(({ name, prior }, i) => (prior.discrete ? [] : [[name, i * LeafStorage.savedLength]])),
-  );
-  return Float64Array.from(
-    ends.flatMap(({ logDensity, state }) => [
-      logDensity,
-      ...names.map((name) => state[places.get(name) ?? -1] ?? Number.NaN),
-    ]),
-  );
-}
-
-/** A chain's state holds those rows as `scouts`. */
+/** A chain's state holds the ends as `scouts`: rows of a log density, and then each recorded name, or NaN. */
 export function missedModeWarning(
   { names, records }: Run,
   chainsOf: (index: number) => Float64Array[],

@@ -13,8 +13,8 @@ export class Schedule {
   /** The places of all the updates, and of those that run in every sweep. */
   readonly all: readonly number[];
   awake: readonly number[];
-  /** The updates whose exact draws have crossed between modes, which no path would do for them. */
-  readonly crossing = new Set<number>();
+  /** The updates that have met several modes. No path would cross between those, so they never rest. */
+  readonly multimodal = new Set<number>();
   private readonly updates: readonly Update[];
   private period = 1;
   private sweeps = 0;
@@ -51,7 +51,7 @@ export class Schedule {
     this.awake = this.all.filter((k) => {
       const { parameters, moved = parameters.map(({ storage }) => storage.index) } = this.updates[k];
       return (
-        this.crossing.has(k) ||
+        this.multimodal.has(k) ||
         moved.length === 0 ||
         !covered.has(moved[0]) ||
         (parameters.length > 0 && !moved.every((leaf) => covered.has(leaf)))

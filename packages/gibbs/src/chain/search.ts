@@ -88,7 +88,7 @@ export function ascend(model: CompiledModel, sweeper: Sweeper): number {
       logDensity > best + (model.needsOptimiser ? HOPELESS + model.smooth.length : 0) || !Number.isFinite(best)
         ? vain
         : left - 1;
-    best = logDensity < best ? best : logDensity;
+    if (!(logDensity <= best)) best = logDensity;
   }
   return logDensity;
 }

@@ -9,6 +9,8 @@ import { Schedule } from "./schedule.ts";
 
 /** Cheap kernels take about 100 ns each, and this many of them pass between two pulses. */
 const KERNELS_PER_PULSE = 1024;
+/** After this many sweeps a chain is taken to have left its start. */
+const SETTLED = 64;
 /** A rule's kernels are saved under this and the rule's name, each as its key, its length and its numbers. */
 const PREFIX = "kernels:";
 
@@ -20,8 +22,9 @@ export class Sweeper implements ChainContext {
   readonly budget: Budget;
   readonly isStrict: boolean;
   phase: ChainContext["phase"] = "start";
-  /** Whether a path of the last sweep diverged. */
-  hasDiverged = false;
+  /** Where a path of the last sweep diverged, if one did. */
+  divergedAt: Float64Array | undefined;
+  private hasCover = false;
   readonly warnings = new Set<string>();
   /** One for each of the model's updates. */
   readonly kernels: readonly Kernel[];
@@ -46,7 +49,7 @@ export class Sweeper implements ChainContext {
   sweep(): void {
     const { schedule } = this;
     const places = schedule.next();
-    if (this.phase !== "warm-up" || schedule.awake.length === schedule.all.length) {
+    if (this.phase !== "warm-up" || !this.hasCover) {
       this.run(places);
       return;
     }
@@ -59,7 +62,7 @@ export class Sweeper implements ChainContext {
       work[isAwake ? "other" : "resting"] += after - before;
       before = after;
       next += Number(isAwake);
-      if (outcome === "crossed") schedule.crossing.add(k);
+      if (outcome === "met modes") schedule.multimodal.add(k);
       hasStayed ||= outcome === "stayed" && this.kernels[k].covered !== undefined;
     });
     schedule.observe(work.resting, work.other, hasStayed);
@@ -73,9 +76,11 @@ export class Sweeper implements ChainContext {
   adapt(window: Window | undefined): void {
     this.phase = window ? "warm-up" : "sampling";
     for (const kernel of this.kernels) kernel.adapt?.(window);
-    // What crossed while the chain still settled says little.
-    if (window && !window.isLast) this.schedule.crossing.clear();
-    this.schedule.cover(new Set(this.kernels.flatMap(({ covered = [] }) => [...covered])));
+    const leaves = new Set(this.kernels.flatMap(({ covered = [] }) => [...covered]));
+    this.hasCover = leaves.size > 0;
+    this.schedule.cover(leaves);
+    // What was met while the chain still settled says little.
+    if (window && !window.isLast && window.from < SETTLED) this.schedule.multimodal.clear();
   }
 
   /** The names whose updates have given way to others. */
@@ -89,12 +94,12 @@ export class Sweeper implements ChainContext {
   private run(places: readonly number[], watch?: (k: number, outcome: Outcome) => void): void {
     const { kernels, model } = this;
     let i = 0;
-    this.hasDiverged = false;
+    this.divergedAt = undefined;
     try {
       for (; i < places.length; i++) {
         if (i % KERNELS_PER_PULSE === KERNELS_PER_PULSE - 1) model.pulse();
         const outcome = kernels[places[i]].step();
-        if (outcome === "diverged") this.hasDiverged = true;
+        if (outcome === "diverged") this.divergedAt = kernels[places[i]].divergedAt;
         watch?.(places[i], outcome);
       }
     } catch (error) {

@@ -2,7 +2,6 @@
 import { normalQuantile, show } from "@milliner/core";
 import { pool } from "./chains.ts";
 import { summaryQuantile } from "./describe.ts";
-import { normalScores, rank } from "./ranks.ts";
 import { distinguishable, list } from "./warnings.ts";
 
 /** For each chain, the indices of the draws whose sweep had a path that diverged, in ascending order. */
@@ -15,9 +14,9 @@ const FALSE_ALARM = 0.05;
 
 interface Suspect {
   name: string;
-  /** The mean normal score of the divergent draws' ranks among all draws. */
+  /** The mean normal score of the divergences' ranks among all draws. */
   shift: number;
-  /** The medians of the divergent draws and of all. */
+  /** The medians of the divergences and of all draws. */
   near: number;
   median: number;
 }
@@ -28,12 +27,14 @@ function severityOf(divergences: number, draws: number): "none" | "slight" | "gr
   return divergences < 0.01 * draws ? "slight" : "grave";
 }
 
-/** `names` are the quantities that may be blamed, and `length` is that of each chain. */
+/** `names` are the quantities that may be blamed, and `length` is that of each chain. `troublesOf` gives a quantity's values
+ * where some of the paths diverged. A draw may lie far from there, so it stands in only where those are not known. */
 export function divergenceWarning(
   divergent: Divergent,
   length: number,
   names: readonly string[],
   chainsOf: (index: number) => Float64Array[],
+  troublesOf: (index: number) => number[] = () => [],
 ): string[] {
   const places = divergent.flatMap((draws, chain) => draws.map((draw) => chain * length + draw));
   const total = divergent.length * length;
@@ -44,10 +45,10 @@ export function divergenceWarning(
     severity === "grave"
       ? "so the draws may miss part of the posterior, and their summaries are not reliable"
       : "which is few, but the draws may miss part of the posterior";
-  const suspects = suspectsOf(places, names, chainsOf);
+  const suspects = suspectsOf(places, names, chainsOf, troublesOf);
   const where =
     suspects.length > 0
-      ? `the divergent draws lie at ${list(suspects.map(labelled), detailOf)}`
+      ? `the trouble lies at ${list(suspects.map(labelled), detailOf)}`
       : "no recorded parameter sets the divergent draws apart";
   return [
     `A Hamiltonian path diverged in ${places.length} of ${total} draws (${share}%), ${harm}: ${where}. ` +
@@ -55,23 +56,29 @@ export function divergenceWarning(
   ];
 }
 
-/** The quantities on which the draws at `places` stand out, the clearest first. */
+/** The quantities on which the divergences stand out, the clearest first. */
 function suspectsOf(
   places: readonly number[],
   names: readonly string[],
   chainsOf: (index: number) => Float64Array[],
+  troublesOf: (index: number) => number[],
 ): Suspect[] {
   // By chance, the mean of k normal scores has an sd of about 1 / √k.
-  const byChance = -normalQuantile(FALSE_ALARM / 2 / Math.max(names.length, 1)) / Math.sqrt(places.length);
+  const byChance = -normalQuantile(FALSE_ALARM / 2 / Math.max(names.length, 1));
   const suspects = names.flatMap((name, index): Suspect[] => {
     const draws = pool(chainsOf(index));
     if (!draws.every(Number.isFinite)) return [];
-    const ranking = rank(draws);
-    const scores = normalScores(ranking);
-    const shift = places.reduce((sum, place) => sum + scores[place], 0) / places.length;
-    if (Math.abs(shift) < Math.max(byChance, LEAST_SHIFT)) return [];
-    const near = summaryQuantile(Float64Array.from(places, (place) => draws[place]).sort(), 0.5);
-    return [{ name, shift, near, median: summaryQuantile(ranking.sorted, 0.5) }];
+    const known = troublesOf(index);
+    const values = Float64Array.from(known.length > 0 ? known : places.map((place) => draws[place])).sort();
+    const sorted = draws.toSorted();
+    let [below, upTo, shift] = [0, 0, 0];
+    for (const value of values) {
+      while (sorted[below] < value) below++;
+      while (sorted[upTo] <= value) upTo++;
+      shift += normalQuantile((below + upTo + 1) / (2 * sorted.length + 2)) / values.length;
+    }
+    if (Math.abs(shift) < Math.max(byChance / Math.sqrt(values.length), LEAST_SHIFT)) return [];
+    return [{ name, shift, near: summaryQuantile(values, 0.5), median: summaryQuantile(sorted, 0.5) }];
   });
   suspects.sort((a, b) => Math.abs(b.shift) - Math.abs(a.shift));
   // Those far behind the first mostly just follow it.

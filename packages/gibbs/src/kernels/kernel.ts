@@ -19,8 +19,8 @@ export interface ChainContext {
   warn(text: string): void;
 }
 
-/** What a step did. It has "crossed" if it was seen to go between modes, which is looked for only in warm-up. */
-export type Outcome = "moved" | "stayed" | "crossed" | "diverged";
+/** What a step did. Only in warm-up can it have "met modes": crossed between two, or seen two of like height. */
+export type Outcome = "moved" | "stayed" | "met modes" | "diverged";
 
 /** One chain's instance of an update. It owns all that it learns. */
 export interface Kernel {
@@ -32,6 +32,8 @@ export interface Kernel {
   restore?(numbers: readonly number[]): void;
   /** Whether it makes slice updates, as it always did or because its exact draws have given way. */
   readonly isSliced?: boolean;
+  /** The parameters' packed values at its latest divergence. */
+  readonly divergedAt?: Float64Array;
   /** The leaves that it mixes by itself, so that their other updates may rest. It changes only in `adapt`. */
   readonly covered?: ReadonlySet<number>;
 }

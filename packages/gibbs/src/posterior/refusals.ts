@@ -88,6 +88,8 @@ export function seemsImproperAt(
   const { leaf, storage, prior } = parameter;
   const isTail = !Number.isFinite(place);
   if ((prior.discrete && !isTail) || isConfinedPrior(parameter, potential)) return false;
+  // Nearer to 1 than the rungs go, a conditional that turns there would look like a pole.
+  if (place === 1 && storage.isAtEdge(values) && storage.read(values) > 0.5) return false;
   const present = Math.abs(storage.read(values));
   const distances = isTail
     ? FAR.map((far) => far * Math.min(Math.max(present, 1), 1e140))

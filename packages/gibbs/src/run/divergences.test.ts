@@ -41,10 +41,10 @@ test("the warning says how many, and names the parameter and the place", () => {
   const warning = warningOf(whole);
   expect(warning).toContain(`in ${whole.divergences} of 2000 draws`);
   expect(warning).toMatch(
-    /not reliable: the divergent draws lie at small values of x \(near -2\.\d+, where its median is \S+\)\. Use/,
+    /not reliable: the trouble lies at small values of x \(near -2\.\d+, where its median is \S+\)\. Use/,
   );
   const rare = warningOf(stubFit({ diverges: (_, y) => y > 3 }, options));
-  expect(rare).toMatch(/which is few.*: the divergent draws lie at large values of y \(near 3[^)]*\)\. Use/);
+  expect(rare).toMatch(/which is few.*: the trouble lies at large values of y \(near 3[^)]*\)\. Use/);
   const anywhere = warningOf(stubFit({ diverges: (_x, _y, sweeps) => sweeps % 40 === 0 }, options));
   expect(anywhere).toContain("no recorded parameter sets the divergent draws apart");
 });

@@ -12,6 +12,8 @@ export interface Findings {
   readonly sliced: readonly string[];
   /** The names that Hamiltonian moves serve in most sweeps. */
   readonly hamiltonian?: readonly string[];
+  /** The names that are computed or simulated from the others, and need not move. The first chain lists them. */
+  readonly computed?: readonly string[];
   /** The discrete names that hold each other in place, so that none of them can move. */
   readonly locked: readonly string[];
   readonly warnings: readonly string[];

@@ -78,10 +78,6 @@ function joined({ records }: Run, length: number): Float64Array {
   return all;
 }
 
-function isParameter(method: string): boolean {
-  return method !== "derived" && method !== "predictive";
-}
-
 export class ChainFit implements Fit {
   readonly names: string[];
   readonly plan: Record<string, string>;
@@ -140,7 +136,7 @@ export class ChainFit implements Fit {
   }
 
   get warnings(): string[] {
-    const { names, plan, settings, records } = this.#run;
+    const { names, settings, records } = this.#run;
     const { ess } = settings;
     const done =
       ess === undefined
@@ -150,10 +146,11 @@ export class ChainFit implements Fit {
     if (this.#count === 0) return [stopped];
     const column = (i: number): Float64Array[] => this.#column(i);
     const summaries = this.#summarized();
+    const computed = this.#computed();
     const locked = new Set(records.flatMap(({ findings }) => findings?.locked ?? []));
     // A formula may be a constant, and the data may force a whole number.
     const shouldMove = (i: number): boolean =>
-      locked.has(names[i]) || (isParameter(plan[i]) && !Number.isInteger(summaries[i].mean));
+      locked.has(names[i]) || (!computed.has(names[i]) && !Number.isInteger(summaries[i].mean));
     this.#warnings ??= [
       ...(this.cancelled ? [stopped] : this.#shortfallWarning()),
       ...new Set(records.flatMap(({ findings }) => findings?.warnings ?? [])),
@@ -218,10 +215,22 @@ export class ChainFit implements Fit {
   }
 
   #divergenceWarning(): string[] {
-    const { names, plan } = this.#run;
-    const parameters = [...names.keys()].filter((i) => isParameter(plan[i]));
+    if (this.divergences === 0) return [];
+    const { names, records } = this.#run;
+    const computed = this.#computed();
+    const parameters = [...names.keys()].filter((i) => !computed.has(names[i]));
     const suspects = parameters.map((i) => names[i]);
-    return divergenceWarning(this.#divergent, this.#count, suspects, (k) => this.#column(parameters[k]));
+    const troubles = records.flatMap(({ state }) => [...(state?.troubles ?? [])]);
+    const troublesOf = (k: number): number[] =>
+      Array.from(
+        { length: troubles.length / names.length },
+        (_, row) => troubles[row * names.length + parameters[k]],
+      ).filter((value) => !Number.isNaN(value));
+    return divergenceWarning(this.#divergent, this.#count, suspects, (k) => this.#column(parameters[k]), troublesOf);
+  }
+
+  #computed(): Set<string> {
+    return new Set(this.#run.records.flatMap(({ findings }) => findings?.computed ?? []));
   }
 
   #checkHasDraws(): void {

@@ -77,10 +77,16 @@ function upToDate(state: ChainState, version: number): ChainState {
   return { ...kept, "kernels:directions": Float64Array.from([0, blocks.length + 1, blocks.length, ...blocks]) };
 }
 
-function copyOf({ sliced, hamiltonian, locked, warnings }: Findings): Findings {
+/** Before version 3 only the plan said which names these are. */
+function withComputed(findings: Findings, { names, plan }: Pick<Run, "names" | "plan">): Findings {
+  return { computed: names.filter((_, i) => ["derived", "predictive"].includes(plan[i])), ...findings };
+}
+
+function copyOf({ sliced, hamiltonian, computed, locked, warnings }: Findings): Findings {
   return {
     sliced: [...sliced],
     ...(hamiltonian && { hamiltonian: [...hamiltonian] }),
+    ...(computed && { computed: [...computed] }),
     locked: [...locked],
     warnings: [...warnings],
   };
@@ -109,7 +115,7 @@ export function openRun(saved: SavedFit | string): Run {
       draws: decode(draws),
       divergent: [...divergent],
       state: state && upToDate(mapValues(state, decode), version),
-      findings: copyOf(findings),
+      findings: copyOf(version < 3 ? withComputed(findings, { names, plan }) : findings),
     }));
     const isWhole = records.every((record) => isWholeRecord(record, names.length));
     if (!isWhole || records.length !== settings.chains || plan.length !== names.length) throw damagedSave();

@@ -39,7 +39,7 @@ export function stubEngine({ correlation = 0, gap = 0, diverges }: Stub, seed: n
           [x, sweeps] = state.point;
           random.state.set(state.random);
         },
-        findings: () => NO_FINDINGS,
+        findings: () => ({ ...NO_FINDINGS, computed: ["twice", "constant"] }),
       };
     },
   };

@@ -14,12 +14,13 @@ import type { Window } from "../../run/warm-up.ts";
 import type { ChainContext, Kernel, Outcome } from "../kernel.ts";
 import { countDirectDraws } from "../kernel.ts";
 import { SliceKernel } from "../slice/kernel.ts";
+import { gapToOtherMode } from "../slice/other-modes.ts";
 import { Allowance, namedMethodLimit } from "./allowance.ts";
 
 /** A draw has crossed between modes if the density midway is lower than at both ends by this much, on the log scale. */
 const VALLEY = 4;
-/** Other modes are looked for as windows open, up to this sweep. */
-const LAST_LOOK = 64;
+/** Other modes are looked for in so many steps of each window, and one within this of the deepest is worth crossing to. */
+const [LOOKS, NEAR_GAP] = [3, 10];
 
 export class ExactKernel implements Kernel {
   isSliced = false;
@@ -32,17 +33,13 @@ export class ExactKernel implements Kernel {
   private readonly slice: SliceKernel;
   /** Whether a draw of the present window has crossed between modes. */
   private hasCrossed = false;
+  private readonly isStandby: boolean;
   private awaitsModes: boolean;
+  private looksLeft = 0;
 
-  /** With `awaitsModes`, it makes slice updates until the conditional is seen to have more than one mode. */
-  constructor(
-    line: Line,
-    conditional: ExactConditional,
-    model: ModelAnalysis,
-    chain: ChainContext,
-    awaitsModes = false,
-  ) {
-    this.isSliced = this.awaitsModes = awaitsModes;
+  /** As a standby, it makes slice updates until the conditional is seen to have more than one mode. */
+  constructor(line: Line, conditional: ExactConditional, model: ModelAnalysis, chain: ChainContext, isStandby = false) {
+    this.isSliced = this.awaitsModes = this.isStandby = isStandby;
     this.line = line;
     this.conditional = conditional;
     this.model = model;
@@ -52,6 +49,15 @@ export class ExactKernel implements Kernel {
   }
 
   step(): Outcome {
+    if (!this.isStandby || this.looksLeft === 0) return this.drawOrSlice();
+    this.looksLeft--;
+    const gap = gapToOtherMode(this.line, this.slice, this.chain.values);
+    if (this.awaitsModes && gap < Infinity) this.isSliced = this.awaitsModes = false;
+    const outcome = this.drawOrSlice();
+    return gap < NEAR_GAP ? "met modes" : outcome;
+  }
+
+  private drawOrSlice(): Outcome {
     if (!this.isSliced) {
       try {
         return this.draw();
@@ -77,8 +83,9 @@ export class ExactKernel implements Kernel {
   adapt(window: Window | undefined): void {
     this.slice.adapt();
     this.allowance.refill();
+    this.looksLeft = 0;
     if (!window || window.isLast) return;
-    this.awaitsModes &&= window.from > LAST_LOOK || !this.slice.seesSeveralModes();
+    this.looksLeft = LOOKS;
     this.isSliced = this.awaitsModes;
     this.allowance.crossesModes = this.hasCrossed;
     this.hasCrossed = false;
@@ -118,7 +125,7 @@ export class ExactKernel implements Kernel {
     line.moveTo(values, drawn.x, drawn.log, drawn.logComplement);
     if (barrier?.(values)) line.moveFree(values, before);
     else if (isLearning) this.slice.sampler.learn(Math.abs(line.readFree(values) - before));
-    return isLearning && this.hasCrossed ? "crossed" : "moved";
+    return isLearning && this.hasCrossed ? "met modes" : "moved";
   }
 
   private drawAdaptively(current: number): void {

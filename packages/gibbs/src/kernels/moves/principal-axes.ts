@@ -1,15 +1,17 @@
 // Finds, from a stretch of warm-up, the blocks of correlated parameters and their principal axes.
 
-import { eigensystem, innerProduct } from "@milliner/core";
+import { cholesky, eigensystem, innerProduct } from "@milliner/core";
 import type { Series } from "../history.ts";
 
 /** A sweep costs at most about this many times more for having directions. */
-const LARGEST_BLOCK = 32;
+export const LARGEST_BLOCK = 32;
 /** A parameter is slow if successive draws have more than this correlation. */
 const SLOW = 0.5;
 const LEAST_CORRELATION = 0.2;
 /** A parameter stays in a block if the others explain all but this share of its variance. */
 const MOST_UNEXPLAINED = 0.45;
+/** A change of coordinate must shrink the log volume by this much, which chance seldom does. */
+const THINNER = 0.05;
 
 export interface Block {
   /** Indices of axes. */
@@ -62,21 +64,42 @@ function blockOf(series: readonly Series[], members: readonly number[]): Block[]
   return [{ members, axes }];
 }
 
+/** The log of the volume that the draws fill, in units of their sds. It is lowest in the coordinates where a ridge is straight. */
+function logVolumeOf(series: readonly Series[], members: readonly number[]): number {
+  const factor = cholesky(correlationsOf(series, members), members.length);
+  return factor ? members.reduce((total, _, k) => total + Math.log(factor[k * (members.length + 1)]), 0) : Infinity;
+}
+
+/** Takes the other coordinate of each member for which that makes the cloud of draws clearly thinner. */
+function straightened(series: readonly Series[], members: readonly number[], { otherOf }: Geometry): number[] {
+  const best = [...members];
+  for (let round = 0; round < 2 && members.length > 1; round++) {
+    for (let k = 0; k < best.length; k++) {
+      const other = otherOf(best[k]);
+      if (other !== undefined && logVolumeOf(series, best.with(k, other)) < logVolumeOf(series, best) - THINNER)
+        best[k] = other;
+    }
+  }
+  return best;
+}
+
 /** What is known of the axes besides their draws. */
 export interface Geometry {
-  /** The axes that may join a block. */
+  /** The axes that may join a block. Each parameter has at most one among them. */
   readonly usual: readonly number[];
   /** The axes of the parameters that share a term with this one. */
   neighboursOf(axis: number): Iterable<number>;
+  /** The same parameter in another coordinate, if it has one. */
+  otherOf(axis: number): number | undefined;
 }
 
 /** The blocks that the draws of one window show. `present` are those that were in use. */
 export function blocksOf(series: readonly Series[], present: readonly Block[], geometry: Geometry): Block[] {
-  const inBlocks = new Set(present.flatMap(({ members }) => members));
+  const inBlocks = new Set(present.flatMap(({ members }) => members.flatMap((i) => [i, geometry.otherOf(i)])));
   const candidates = geometry.usual.filter(
     (i) => series[i].sd > 0 && series[i].sd < Infinity && (inBlocks.has(i) || series[i].autocorrelation > SLOW),
   );
-  return clusters(series, new Set(candidates), (i) => geometry.neighboursOf(i)).flatMap((members) =>
-    blockOf(series, members),
+  return clusters(series, new Set(candidates), geometry.neighboursOf).flatMap((members) =>
+    blockOf(series, straightened(series, members, geometry)),
   );
 }

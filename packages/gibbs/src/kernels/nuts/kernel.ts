@@ -50,6 +50,10 @@ export class NutsKernel implements Kernel {
     this.isFirstChoice = isFirstChoice;
   }
 
+  get divergedAt(): Float64Array | undefined {
+    return this.paths?.divergedAt;
+  }
+
   step(): Outcome {
     const { paths, draws } = this;
     const outcome =

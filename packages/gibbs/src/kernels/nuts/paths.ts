@@ -24,6 +24,7 @@ const WIDEST_LOG = 0.5;
 
 export class Paths {
   readonly stepSize = new StepSize();
+  divergedAt: Float64Array | undefined;
   private readonly posterior: ModelAnalysis;
   private readonly block: Block;
   private readonly chain: ChainContext;
@@ -68,6 +69,7 @@ export class Paths {
       (integrator.evaluations - before) * (2 * integrator.metric.size + 20 * this.density.dimension),
     );
     if (chain.phase === "warm-up") stepSize.learn(acceptance);
+    if (hasDiverged) this.divergedAt = packed(this.posterior.joint.parameters, chain.values);
     this.density.moveTo(trajectory.present.point);
     this.noteEnd();
     return hasDiverged ? "diverged" : hasMoved ? "moved" : "stayed";

@@ -7,7 +7,7 @@ import type { Parameter } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { hasProperPrior } from "../../posterior/analysis.ts";
 import type { Line } from "../../posterior/line.ts";
-import { aside, refuseIfImproper, refuseIfUndefined } from "../../posterior/refusals.ts";
+import { refuseIfImproper, refuseIfUndefined } from "../../posterior/refusals.ts";
 import type { Barrier } from "../../posterior/spreads.ts";
 import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
 import { oneAtATime } from "../kernel.ts";
@@ -22,9 +22,6 @@ const [LEAST_UNDEFINED_SHARE, FEWEST_UNDEFINED] = [0.02, 8];
 /** The spacing of the points inside an edge that show a power law, on a log scale. */
 const INWARD = 6;
 const LEVEL = 1e-9;
-
-/** A look for other modes takes so many strides to each side, each longer by this log, and heeds a ridge of this height. */
-const [STRIDES, STRIDE, RIDGE] = [32, 0.35, 1];
 
 export class SliceKernel implements Kernel, SliceTarget {
   readonly isSliced = true;
@@ -107,27 +104,6 @@ export class SliceKernel implements Kernel, SliceTarget {
     if (isNear && this.chain.phase === "sampling" && this.line.parameter && !this.metUndefined)
       this.metUndefined = target.isLostInRounding || undefinedPart(this.potential, this.chain.values) !== undefined;
     return Infinity;
-  }
-
-  /** Whether the potential rises and then falls again, on a walk of ever longer strides to either side. */
-  seesSeveralModes(): boolean {
-    const { line, chain } = this;
-    if (!line.parameter) return false;
-    const from = line.readFree(chain.values);
-    const reach = 1e-3 * (1 + Math.abs(from));
-    return aside(line.parameter, this.potential, chain.values, () => {
-      const walk = Array.from({ length: 2 * STRIDES + 1 }, (_, k) =>
-        this.potentialAt(from + reach * Math.sinh((k - STRIDES) * STRIDE), false),
-      );
-      let [least, greatest] = [Infinity, -Infinity];
-      return walk.some((potential) => {
-        if (potential === Infinity) return false;
-        if (potential < greatest - RIDGE) return true;
-        least = Math.min(least, potential);
-        if (potential > least + RIDGE) greatest = Math.max(greatest, potential);
-        return false;
-      });
-    });
   }
 
   adapt(): void {
