@@ -37,15 +37,7 @@ export function overviewOf(
   model: unknown,
   asked: readonly string[] = [],
 ): Overview {
-  const {
-    names = [],
-    summary = {},
-    plan = {},
-    divergences = 0,
-    logLikelihood,
-    observations,
-    loo,
-  }: Fields = outcome.json;
+  const { names = [], summary = {}, divergences = 0, logLikelihood, observations, loo }: Fields = outcome.json;
   const series = outcome.series && isStateSpace(model) ? withoutLags(outcome.series, model) : undefined;
   const worst = (field: "rhat" | "essBulk" | "essTail", pick: (a: number, b: number) => number): number | undefined => {
     const values = names.flatMap((name) => summary[name][field] ?? []);

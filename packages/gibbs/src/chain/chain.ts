@@ -138,7 +138,7 @@ export class GibbsChain implements Chain {
     if (firstDifference(state.logDensity ?? [], this.fingerprint()) >= 0)
       checkFingerprint(state.logDensity, this.fingerprint(true));
     sweeper.restoreKernels(state);
-    if (!sweeper.schedule.restore(state.schedule)) this.untuned = state;
+    if (!sweeper.restoreSchedule(state.schedule)) this.untuned = state;
     sweeper.random.state.set(field(state, "random", 4));
     const [proposals, accepted] = field(state, "counts");
     Object.assign(sweeper.drawer.counts, { proposals, accepted });

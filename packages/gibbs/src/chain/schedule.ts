@@ -35,7 +35,8 @@ export class Schedule {
     return this.all;
   }
 
-  /** Learns from a sweep of warm-up: the work of the updates that may rest, if they ran, and that of the others. */
+  /** Learns from a sweep of warm-up: the work of the updates that may rest, if they ran, and that of the others.
+   * If paths stay where they are, the rest is cut short. */
   observe(restingWork: number, otherWork: number, hasStayed: boolean): void {
     const resting = this.all.length - this.awake.length;
     const blend = (mean: number, work: number): number => (Number.isNaN(mean) ? work : mean + 0.2 * (work - mean));
@@ -46,16 +47,12 @@ export class Schedule {
     this.sweepsToWait = Math.min(this.sweepsToWait, this.period) - (hasStayed ? this.period / 4 : 0);
   }
 
-  /** Lets the updates rest that move only covered leaves. */
+  /** Lets the updates rest that serve only covered leaves. */
   cover(covered: ReadonlySet<number>): void {
     this.awake = this.all.filter((k) => {
-      const { parameters, moved = parameters.map(({ storage }) => storage.index) } = this.updates[k];
-      return (
-        this.multimodal.has(k) ||
-        moved.length === 0 ||
-        !covered.has(moved[0]) ||
-        (parameters.length > 0 && !moved.every((leaf) => covered.has(leaf)))
-      );
+      const { parameters, moved = [] } = this.updates[k];
+      const served = [...parameters.map(({ storage }) => storage.index), ...moved.slice(0, 1)];
+      return this.multimodal.has(k) || served.length === 0 || !served.every((leaf) => covered.has(leaf));
     });
   }
 

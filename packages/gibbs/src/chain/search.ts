@@ -28,6 +28,8 @@ const HOPELESS = 15;
 const FEW = 24;
 /** The optimiser goes this near to a mode, in sds. A ridge may be so level that any less care would stop on it. */
 const CLOSE = 0.03;
+/** A start whose potential is this far above that at the origin gives way to the origin. */
+const LOST = 1e5;
 /** A likelihood is flat if a long step to either side changes its log by less. */
 const FLAT = 1e-6;
 
@@ -47,7 +49,11 @@ function modeOf(
   const { transform, neighbours } = model.coefficientBlock;
   const density = new FreeDensity(model, transform, values);
   const point = new Float64Array(density.dimension);
-  const minimum = density.read(point) ? minimise(density, point, neighbours, close, random, model.pulse) : undefined;
+  if (!density.read(point)) return undefined;
+  // Far out, an exponential is level but for one cliff, and the steps crawl.
+  const [origin, gradient] = [point.map(() => 0), point.slice()];
+  const isLost = density.potentialAt(origin, gradient) < density.potentialAt(point, gradient) - LOST;
+  const minimum = minimise(density, isLost ? point.fill(0) : point, neighbours, close, random, model.pulse);
   return minimum && { ...minimum, density, point };
 }
 

@@ -107,6 +107,14 @@ export class Sweeper implements ChainContext {
     }
   }
 
+  /** It returns false if that is no schedule of the kernels as they were restored. */
+  restoreSchedule(numbers: Float64Array | undefined): boolean {
+    const { schedule, kernels } = this;
+    return (
+      schedule.restore(numbers) && (schedule.awake.length === kernels.length || kernels.some(({ covered }) => covered))
+    );
+  }
+
   saveKernels(): ChainState {
     const byRule = new Map<string, number[]>();
     for (const [k, { rule, key }] of this.model.updates.entries()) {

@@ -9,11 +9,8 @@ import { ExactKernel } from "./exact/kernel.ts";
 import { oneAtATime, type UpdateRule } from "./kernel.ts";
 import { SliceKernel } from "./slice/kernel.ts";
 
-/**
- * Above this work for one evaluation of each conditional, hats for them all take more than 8 µs a sweep. Conditionals that may
- * have several modes are worth more.
- */
-const MOST_WORK = { unimodal: 250, otherwise: 600 };
+/** Above this work for one evaluation of each conditional, hats for them all take more than 8 µs a sweep. */
+const MOST_WORK = 250;
 /** Among more parameters than this, another mode seldom lies along one of them. */
 const MOST_WATCHED = 32;
 
@@ -22,7 +19,7 @@ function areCostly(model: ModelAnalysis, parameters: readonly Parameter[]): bool
   return parameters.some((parameter) => {
     const conditional = model.conditionalOf(model.lineOf(parameter));
     work += typeof conditional === "string" ? Infinity : conditional.density.size;
-    return work > MOST_WORK.unimodal && (work > MOST_WORK.otherwise || model.roles.areLogConcave);
+    return work > MOST_WORK;
   });
 }
 

@@ -23,6 +23,9 @@ const MOST_NEIGHBOURS = 16;
 /** An axis is about one sd long, and a slice about six. */
 const LOG_WIDTH = Math.log(6);
 
+/** Until paths have learnt for so many sweeps, every parameter looks slow. */
+const PATHS_SETTLED = 150;
+
 /** What the chains of a thread share. */
 class Space implements Geometry {
   /** The continuous parameters in their usual coordinates, and then some in another. Blocks refer to them by index. */
@@ -112,11 +115,14 @@ class DirectionsKernel implements Kernel {
   private readonly space: Space;
   private readonly model: ModelAnalysis;
   private readonly chain: ChainContext;
+  /** It learns only from the windows that end after this sweep. */
+  private readonly firstLesson: number;
   private blocks: readonly Block[] = [];
   private directions: readonly Direction[] = [];
   private history: History | undefined;
 
-  constructor(space: Space, model: ModelAnalysis, chain: ChainContext) {
+  constructor(space: Space, model: ModelAnalysis, chain: ChainContext, firstLesson: number) {
+    this.firstLesson = firstLesson;
     this.space = space;
     this.model = model;
     this.chain = chain;
@@ -135,7 +141,8 @@ class DirectionsKernel implements Kernel {
     const series = this.history?.series();
     if (series) this.use(blocksOf(series, this.blocks, this.space));
     for (const { kernel } of this.directions) kernel.adapt(window);
-    this.history = History.of(this.space.axes.map(trackOf), window);
+    this.history =
+      window && window.to > this.firstLesson ? History.of(this.space.axes.map(trackOf), window) : undefined;
   }
 
   /** The length of the blocks, each block's size, members and axes, and then the state of each direction. */
@@ -184,7 +191,8 @@ export const directionsRule: UpdateRule = {
     const continuous = chosen.filter(({ parameters }) => parameters.some(({ prior }) => !prior.discrete));
     if (continuous.length < 2) return [];
     const space = new Space(model);
-    const kernel = (chain: ChainContext): Kernel => new DirectionsKernel(space, model, chain);
+    const firstLesson = chosen.some(({ isStandby }) => isStandby) ? PATHS_SETTLED : 0;
+    const kernel = (chain: ChainContext): Kernel => new DirectionsKernel(space, model, chain, firstLesson);
     return [{ parameters: [], method: "directions", subject: "a line through several parameters", kernel }];
   },
 };

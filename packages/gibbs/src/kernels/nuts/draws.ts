@@ -67,11 +67,12 @@ export class Draws {
     });
   }
 
-  /** Gives a density each draw in turn, with the posterior's slopes there, and shows `take` its point. It spoils the values. */
-  visit(density: FreeDensity, take: (point: Float64Array) => void): void {
+  /** Gives a density `most` draws in turn, with the posterior's slopes there, and shows `take` each point. It spoils the values. */
+  visit(density: FreeDensity, most: number, take: (point: Float64Array) => void): void {
     const { values, slopes, dimension } = density;
     const point = new Float64Array(dimension);
-    for (const draw of this.draws) {
+    for (let k = 0, count = Math.min(most, this.count); k < count; k++) {
+      const draw = this.draws[Math.floor((k * this.count) / count)];
       this.posterior.pulse();
       unpack(this.parameters, draw.values, values);
       if (draw.slopes === undefined)

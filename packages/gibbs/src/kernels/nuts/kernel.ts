@@ -4,20 +4,17 @@
 import { packed } from "../../model/joint.ts";
 import type { ModelAnalysis } from "../../posterior/analysis.ts";
 import { SHORTEST_WINDOW, type Window } from "../../run/warm-up.ts";
-import type { ChainContext, Kernel, Outcome, UpdateRule } from "../kernel.ts";
-import { workOf } from "../kernel.ts";
+import { type ChainContext, type Kernel, type Outcome, type UpdateRule, workOf } from "../kernel.ts";
 import { Draws } from "./draws.ts";
 import { Paths } from "./paths.ts";
 
-/** A path doubles at most so many times, and fewer until the first window has closed. */
+/** A path doubles at most so many times. In few dimensions, and until the first window has closed, nearer to the second. */
 const [MOST_DEPTH, EARLY_DEPTH] = [10, 6];
-/** The first sites are fitted after so many sweeps. */
-const FIRST_FIT = 10;
-const EVALUATIONS_PER_DRAW = 10;
-/** Until then the draws are too few for a fit, so points along the paths are kept too. */
+/** The first fit comes after so many sweeps. Between windows, more follow once paths have cost about what a fit does. */
+const [FIRST_FIT, EVALUATIONS_PER_DRAW] = [10, 10];
+/** Until then the draws are few and unsettled, so points along the paths are kept too, and a fit forgets more. */
 const FEW_SWEEPS = 100;
-/** A fit takes this share of the draws so far. */
-const LATEST_SHARE = 0.75;
+const FORGOTTEN_SHARE = { early: 0.5, late: 0.25 };
 /** Autocorrelations: above the first, exact draws are slow. Above the second, paths are, and the parameter's update stays awake. */
 const [SLOW, STUCK] = [0.5, 0.8];
 /** Beside its work, a sweep stands for this share of the fixed cost of a run. */
@@ -34,11 +31,13 @@ export class NutsKernel implements Kernel {
   private readonly model: ModelAnalysis;
   private readonly chain: ChainContext;
   private readonly isFirstChoice: boolean;
+  private readonly mostDepth: number;
   private paths: Paths | undefined;
   // The rest is used only in warm-up.
   private draws: Draws | undefined;
   private sweeps = 0;
   private fittedAt = 0;
+  /** The end of the present window. In the last there are no fits, so that the step size settles. */
   private lastFit = 0;
   private opened = { sweeps: 0, work: 0 };
   /** Where paths are on trial: how the chain mixed before, and where it stood. */
@@ -48,6 +47,7 @@ export class NutsKernel implements Kernel {
     this.model = model;
     this.chain = chain;
     this.isFirstChoice = isFirstChoice;
+    this.mostDepth = Math.min(EARLY_DEPTH - 1 + Math.ceil(Math.log2(model.smooth.length)), MOST_DEPTH);
   }
 
   get divergedAt(): Float64Array | undefined {
@@ -56,11 +56,8 @@ export class NutsKernel implements Kernel {
 
   step(): Outcome {
     const { paths, draws } = this;
-    const outcome =
-      paths?.move(
-        draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : MOST_DEPTH,
-        this.sweeps < FEW_SWEEPS ? draws : undefined,
-      ) ?? "stayed";
+    const depth = draws && this.sweeps < SHORTEST_WINDOW ? EARLY_DEPTH : this.mostDepth;
+    const outcome = paths?.move(depth, this.sweeps < FEW_SWEEPS ? draws : undefined) ?? "stayed";
     if (!draws) return outcome;
     draws.add(this.chain.values);
     const isCostly =
@@ -83,7 +80,7 @@ export class NutsKernel implements Kernel {
       if (this.isFirstChoice) this.cover(window.isLast ? autocorrelations : []);
       else this.reconsider(autocorrelations, count, (work - this.opened.work) / (sweeps - this.opened.sweeps), window);
       this.refit();
-    } else if (window.to >= SHORTEST_WINDOW) {
+    } else if (window.to >= SHORTEST_WINDOW && !window.isLast) {
       this.draws = new Draws(this.model);
       if (this.isFirstChoice) this.cover([]);
       this.refit();
@@ -99,11 +96,12 @@ export class NutsKernel implements Kernel {
   restore(numbers: readonly number[]): void {
     const paths = numbers.length > 0 ? this.newPaths() : undefined;
     this.paths = paths?.restore(numbers) ? paths : undefined;
+    if (this.paths && this.isFirstChoice) this.cover([]);
   }
 
   private refit(): void {
     const { draws, sweeps } = this;
-    draws?.forgetBefore(sweeps * (sweeps < FEW_SWEEPS ? 0.5 : 1 - LATEST_SHARE));
+    draws?.forgetBefore(sweeps * FORGOTTEN_SHARE[sweeps < FEW_SWEEPS ? "early" : "late"]);
     if (draws) this.paths?.fit(draws);
     this.fittedAt = sweeps;
   }

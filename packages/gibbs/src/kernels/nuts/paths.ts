@@ -18,7 +18,8 @@ import { SiteFit } from "./sites.ts";
 import { StepSize } from "./step-size.ts";
 import { Trajectory } from "./trajectory.ts";
 
-const FEWEST_DRAWS = 16;
+/** A fit needs the first count of draws. Beyond the second, it gains only where the coordinates or their neighbours are many. */
+const [FEWEST_DRAWS, ENOUGH_DRAWS] = [16, 50];
 /** The curvature at one point says little of a log or a logit, and least of a scale's. Their first sds are at most this. */
 const WIDEST_LOG = 0.5;
 
@@ -79,15 +80,18 @@ export class Paths {
   fit(draws: Draws): void {
     const { density, integrator, chain, posterior } = this;
     const present = packed(posterior.joint.parameters, chain.values);
-    const sample = new Sample(density.dimension, draws.count);
+    const enough =
+      ENOUGH_DRAWS + Math.min(density.dimension, 2 * ENOUGH_DRAWS) + 2 * pointsFor(this.block.neighbours.longest);
+    const count = Math.min(draws.count, enough);
+    const sample = new Sample(density.dimension, count);
     if (draws.count >= FEWEST_DRAWS) {
       const [fit, gradient] = [new SiteFit(this.block), new Float64Array(density.dimension)];
       if (this.hasForms) {
-        draws.visit(density, () => fit.add(chain.values, density.slopes));
+        draws.visit(density, count, () => fit.add(chain.values, density.slopes));
         density.sites = fit.sites(posterior.pulse);
-        this.areSitesRegressed = draws.count >= pointsFor(this.block.neighbours.longest);
+        this.areSitesRegressed = count >= pointsFor(this.block.neighbours.longest);
       }
-      draws.visit(density, (point) => {
+      draws.visit(density, count, (point) => {
         density.transform.pullBack(chain.values, density.sites, density.slopes, gradient);
         sample.add(point, gradient);
       });
