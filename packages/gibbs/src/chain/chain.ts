@@ -29,7 +29,7 @@ export class GibbsChain implements Chain {
   /** All the outputs of one draw, where only some are recorded. */
   private readonly outputs: Float64Array | undefined;
   /** The ends of the search for modes: as rows for the warning, and those that the chain may join. */
-  private scouts: Float64Array = NO_NUMBERS;
+  private endRows: Float64Array = NO_NUMBERS;
   private ends: readonly End[] = [];
   /** The saved state that it was restored from, if its kernels are yet to be tuned. */
   private untuned: ChainState | undefined;
@@ -66,7 +66,7 @@ export class GibbsChain implements Chain {
     if (warmup >= SHORTEST_WINDOW) {
       if (model.needsOptimiser) ascend(model, this.sweeper);
       if (index === 0)
-        this.scouts = Float64Array.from(
+        this.endRows = Float64Array.from(
           this.search().flatMap(({ logDensity, state }) => [logDensity, ...this.rowOf(state)]),
         );
       // The user's own starts may be meant to choose a mode.
@@ -123,7 +123,7 @@ export class GibbsChain implements Chain {
       logDensity: this.fingerprint(),
       random: Float64Array.from(random.state),
       counts: Float64Array.of(drawer.counts.proposals, drawer.counts.accepted),
-      scouts: this.scouts,
+      scouts: this.endRows,
       troubles: this.troubles,
       schedule: this.sweeper.schedule.save(),
       ...this.sweeper.saveKernels(),
@@ -143,7 +143,7 @@ export class GibbsChain implements Chain {
     const [proposals, accepted] = field(state, "counts");
     Object.assign(sweeper.drawer.counts, { proposals, accepted });
     for (const warning of warnings) sweeper.warn(warning);
-    this.scouts = scouts;
+    this.endRows = scouts;
     this.troubles = state.troubles ?? NO_NUMBERS;
     this.locked = locked;
   }

@@ -16,9 +16,9 @@ export function missedModeWarning(
 ): string[] {
   const lowest = Math.min(...records.map(({ state }) => state?.logDensity?.[0] ?? Infinity));
   const rows = records.flatMap(({ state }) => {
-    const scouts = state?.scouts ?? new Float64Array(0);
+    const ends = state?.scouts ?? new Float64Array(0);
     const width = names.length + 1;
-    return Array.from({ length: scouts.length / width }, (_, k) => scouts.subarray(k * width, (k + 1) * width));
+    return Array.from({ length: ends.length / width }, (_, k) => ends.subarray(k * width, (k + 1) * width));
   });
   const dense = rows.filter((row) => row[0] > lowest - LEEWAY);
   for (let i = 0; i < names.length && dense.length > 0; i++) {
