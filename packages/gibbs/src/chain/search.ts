@@ -12,10 +12,12 @@ import { type Minimum, minimise } from "./optimiser.ts";
 import { start } from "./start.ts";
 import { Sweeper } from "./sweeper.ts";
 
-/** How far out each pair of starts lies. While the best end is on a plateau, more follow at the last reach. */
-const [REACHES, MOST_STARTS] = [[30, 30, 30, 8], 60];
+/** How far out each pair of starts lies: the first ones, and by turns those that follow. */
+const REACHES = { first: [30, 30, 30, 8], later: [3, 8] };
+/** The starts where the ends differ widely, and where the best is on a plateau. */
+const [STARTS_IF_ROUGH, MOST_STARTS] = [24, 60];
 /** An ascent ends after so many rounds, or so many in a row that gain nothing. */
-const ROUNDS = { withOptimiser: { most: 3, vain: 1 }, without: { most: 30, vain: 6 } };
+const ROUNDS = { withOptimiser: { most: 6, vain: 1 }, without: { most: 30, vain: 6 } };
 /** In larger models a few rounds settle too little to be worth their time. */
 const MOST_SEARCHED = 200;
 /** A model that takes less work than this to evaluate is searched even if only its scales could have other modes. */
@@ -90,10 +92,9 @@ export function ascend(model: CompiledModel, sweeper: Sweeper): number {
     if (model.needsOptimiser) approachMode(model, sweeper);
     sweeper.sweepWithoutMoves();
     logDensity = -model.potential(sweeper.values);
-    left =
-      logDensity > best + (model.needsOptimiser ? HOPELESS + model.smooth.length : 0) || !Number.isFinite(best)
-        ? vain
-        : left - 1;
+    // The log density of a draw has an sd of about the root of half the dimension.
+    const noise = model.needsOptimiser ? 2 * Math.sqrt(model.smooth.length) : 0;
+    left = logDensity <= best + noise ? left - 1 : vain;
     if (!(logDensity <= best)) best = logDensity;
   }
   return logDensity;
@@ -130,12 +131,18 @@ export function searchModes(model: CompiledModel, streams: Streams): End[] {
   if (parameters.length > FEW && model.size > COSTLY) return [];
   if (parameters.length > MOST_SEARCHED || (hasOneMode && (model.size > CHEAP || roles.scales.length === 0))) return [];
   const ends: End[] = [];
-  for (let k = 0; k < 2 * REACHES.length || (k < MOST_STARTS && ends.length > 0 && isOnPlateau(model, ends[0])); k++) {
+  const isWorthMore = (starts: number): boolean =>
+    ends.length > 0 &&
+    ((starts < STARTS_IF_ROUGH &&
+      model.needsOptimiser &&
+      ends[0].logDensity > ends[(3 * ends.length) >> 2].logDensity + HOPELESS) ||
+      (starts < MOST_STARTS && isOnPlateau(model, ends[0])));
+  for (let k = 0; k < 2 * REACHES.first.length || isWorthMore(k); k++) {
     const sweeper = new Sweeper(model, streams(`search ${k}`));
     // It has no right to the wide budget of a start.
     sweeper.phase = "warm-up";
     try {
-      const dispersal = { side: k % 2 === 0 ? 1 : -1, reach: REACHES[Math.min(k >> 1, REACHES.length - 1)] };
+      const dispersal = { side: k % 2 === 0 ? 1 : -1, reach: REACHES.first[k >> 1] ?? REACHES.later[(k >> 1) % 2] };
       start(model, sweeper, streams(`search start ${k >> 1}`), dispersal, undefined, 1);
       const logDensity = ascend(model, sweeper);
       if (Number.isFinite(logDensity)) ends.push({ state: packed(parameters, sweeper.values), logDensity });

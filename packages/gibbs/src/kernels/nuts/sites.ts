@@ -105,7 +105,9 @@ export class SiteFit {
     // the member averages the conditional variance. Where no neighbour is left out, the product itself is the better divisor.
     let precision = Math.max(innerProduct(pulls, own) / innerProduct(own, own) || 0, 0);
     for (let round = 0; round < REWEIGHTINGS; round++) {
-      let [withPulls, withOwn, variances] = [0, 0, 0];
+      let withPulls = 0;
+      let withOwn = 0;
+      let variances = 0;
       for (let i = 0; i < draws.length; i++) {
         const variance = 1 / (precision + 1 / transform.scaleOf(j, draws[i]) ** 2);
         withPulls += variance * draws[i].slopes[j] * pulls[i];
