@@ -182,7 +182,7 @@ export class ParticleFilter implements Move {
     if (this.credit <= 0 || !isPoor(Math.min(ancestors, worth()), this.particles)) return;
     this.from = this.cloud;
     const repair = isPoor(2 * ancestors, this.particles) ? temper : refresh;
-    this.tempered = repair(this.analysis, this, this.trail, this.windowLength);
+    this.tempered = repair(this.analysis, this, this.trail, this.windowLength, this.credit);
     this.kind = "weighted";
     this.obstacle = undefined;
     this.nextGenealogy = this.genealogy.after(this.to, this.analysis.trace.visible);

@@ -17,11 +17,9 @@ import {
 } from "@milliner/core";
 import type { Part } from "../model/part.ts";
 import { lenientRequirements } from "../model/part.ts";
+import { DIFFUSE, FlatStart } from "./flat-start.ts";
 import type { PointSymbols } from "./marginal.ts";
 import { refuse } from "./marginal.ts";
-
-/** The variance that stands for that of `flat()`, and the least that is still taken for such a one. */
-export const [FLAT_VARIANCE, DIFFUSE]: readonly number[] = [1e100, 1e60];
 
 /** Formulas that are evaluated together for one particle, and the requirements of their parts. */
 export class Coefficients {
@@ -66,6 +64,7 @@ export function sparseForm(
 export interface NormalPart {
   readonly part: Part;
   readonly mean: Expr;
+  /** It is infinite for a flat start. */
   readonly sd: Expr;
 }
 
@@ -76,6 +75,8 @@ class LinearStage {
   readonly rows: Int32Array;
   readonly columns: Int32Array;
   readonly noises: number;
+  /** The columns of the noises that are flat starts. Their sds count as 0. */
+  readonly flats: readonly number[];
 
   /** `kept` are the places among `parts` of the components in `state`. */
   constructor(symbols: readonly Expr[], state: readonly Expr[], parts: readonly NormalPart[], kept: readonly number[]) {
@@ -90,7 +91,7 @@ class LinearStage {
     const formulas = [
       ...forms.map(({ offset }) => offset),
       ...forms.flatMap(({ slopes }) => slopes),
-      ...random.map(({ sd }) => sd),
+      ...random.map(({ sd }) => (isConstant(sd, Infinity) ? constant(0) : sd)),
     ];
     this.coefficients = new Coefficients(
       symbols,
@@ -100,6 +101,7 @@ class LinearStage {
     this.rows = Int32Array.from(forms.flatMap(({ places }, row) => places.map(() => row)));
     this.columns = Int32Array.from(forms.flatMap(({ places }) => places));
     this.noises = noises.length;
+    this.flats = random.flatMap(({ sd }, k) => (isConstant(sd, Infinity) ? [state.length + k] : []));
   }
 }
 
@@ -107,6 +109,9 @@ export class Dynamics {
   readonly ud: Ud;
   /** For a state after the standardised state before it. That is `ξ` in `x = mean + U ξ`. */
   readonly pair: Ud;
+  /** The same two with the flat starts, if there are any. */
+  readonly flat: FlatStart;
+  readonly flatPair: FlatStart;
   private readonly timeAt: number;
   private readonly stages: readonly LinearStage[];
   private readonly vectors: Float64Array;
@@ -118,11 +123,13 @@ export class Dynamics {
     stages: readonly (readonly NormalPart[])[],
     kept: readonly number[],
   ) {
-    const diffuse = stages[0].some(({ sd }) => sd.value === Math.sqrt(FLAT_VARIANCE)) ? DIFFUSE : Infinity;
-    this.ud = new Ud(state.length, diffuse);
-    this.pair = new Ud(2 * state.length, diffuse);
-    this.timeAt = timeAt;
     this.stages = [symbols.initial, symbols.transition].map((each, k) => new LinearStage(each, state, stages[k], kept));
+    const flats = this.stages[0].flats.length;
+    this.ud = new Ud(state.length, flats > 0 ? DIFFUSE : Infinity);
+    this.pair = new Ud(2 * state.length, this.ud.diffuse);
+    this.flat = new FlatStart(this.ud, flats);
+    this.flatPair = new FlatStart(this.pair, flats);
+    this.timeAt = timeAt;
     this.vectors = new Float64Array(
       2 * state.length * (state.length + Math.max(...this.stages.map(({ noises }) => noises))),
     );
@@ -170,6 +177,40 @@ export class Dynamics {
       if (j < lag) vectors[j * length + j] = 1;
       target.add(to, at, vectors, j * length, j < size ? from[fromAt + starts[j] + j] : numbers[rows.length + j] ** 2);
     }
+    if (this.flat.count > 0) this.carryStarts(isFirst, from, fromAt, to, at, isPaired ? this.flatPair : this.flat);
+  }
+
+  /** Moves the columns of the flat starts as the means have moved. */
+  private carryStarts(
+    isFirst: boolean,
+    from: Float64Array,
+    fromAt: number,
+    to: Float64Array,
+    at: number,
+    target: FlatStart,
+  ): void {
+    const { flat } = this;
+    const { size } = this.ud;
+    const {
+      coefficients: { numbers },
+      rows,
+      columns,
+      flats,
+    } = this.stages[isFirst ? 0 : 1];
+    target.begin(to, at, isFirst ? undefined : flat, from, fromAt);
+    for (let j = 0; j < flat.count && target.isApart(to, at); j++) {
+      const [source, first] = [
+        fromAt + flat.columnsAt + j * size,
+        at + target.columnsAt + (j + 1) * target.ud.size - size,
+      ];
+      for (let k = 0; k < rows.length; k++) {
+        const before = isFirst ? Number(columns[k] === flats[j]) : columns[k] < size ? from[source + columns[k]] : 0;
+        const term = numbers[size + k] * before;
+        const sum = to[first + rows[k]] + term;
+        // Where the terms cancel, their rounding must not pass for a start's effect.
+        to[first + rows[k]] = Math.abs(sum) < 4 * Number.EPSILON * Math.abs(term) ? 0 : sum;
+      }
+    }
   }
 
   /** Copies the first or the second half of a pair. */
@@ -182,5 +223,11 @@ export class Dynamics {
       // The entries of a column without variance do not matter.
       for (let i = pair[column + j] === 0 ? j : 0, start = starts[j]; i <= j; i++) to[start + i] = pair[column + i];
     }
+    if (!isSecond) return;
+    const { flat, flatPair } = this;
+    flat.begin(to, 0, flatPair, pair, at);
+    for (let j = 0; j < flat.count; j++)
+      for (let i = 0; i < size; i++)
+        to[flat.columnsAt + j * size + i] = pair[at + flatPair.columnsAt + (2 * j + 1) * size + i];
   }
 }

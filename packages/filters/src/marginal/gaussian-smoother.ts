@@ -1,9 +1,11 @@
 // The smoother of a linear Gaussian state. It runs backwards on standardised states, so it inverts nothing and never
-// magnifies rounding, and singular covariances do no harm. It keeps twice the square of the size for each step.
+// magnifies rounding, and singular covariances do no harm. It keeps twice the square of the size for each step. Flat
+// starts are kept apart to the end, where the whole series has pinned them down, and their columns go back with the means.
 
 import { type Pace, type Pausable, type Random, runBlocking, standardNormal } from "@milliner/core";
 import { checkKept } from "../options.ts";
 import type { Dynamics } from "./dynamics.ts";
+import { DIFFUSE, wideSd } from "./flat-start.ts";
 import type { LoadPoint, PathTables, Smoothing } from "./marginal.ts";
 
 /** Conditions the second half of a pair on the observation of step `t`, and returns its log density. */
@@ -18,15 +20,15 @@ export class GaussianSmoother implements Smoothing {
   private readonly pairs: Float64Array;
 
   constructor(dynamics: Dynamics, steps: number) {
-    checkKept(steps * dynamics.pair.width, `Smoothing ${dynamics.ud.size} components over ${steps} steps`);
+    checkKept(steps * dynamics.flatPair.width, `Smoothing ${dynamics.ud.size} components over ${steps} steps`);
     this.dynamics = dynamics;
     this.steps = steps;
-    this.pairs = new Float64Array(steps * dynamics.pair.width);
+    this.pairs = new Float64Array(steps * dynamics.flatPair.width);
     this.vector = new Float64Array(dynamics.pair.size);
   }
 
   *forward(pace: Pace, load: LoadPoint, update: UpdatePair): Pausable<this> {
-    const state = new Float64Array(this.dynamics.ud.width);
+    const state = new Float64Array(this.dynamics.flat.width);
     this.logLikelihood = 0;
     for (let t = 0; t < this.steps; t++) {
       if (pace.isDue) yield;
@@ -38,7 +40,7 @@ export class GaussianSmoother implements Smoothing {
   /** Takes the filter through step `t`, and keeps its pair. It returns the log density of the observation. */
   advance(t: number, point: Float64Array, from: Float64Array, to: Float64Array, update: UpdatePair): number {
     const { dynamics, pairs } = this;
-    const at = t * dynamics.pair.width;
+    const at = t * dynamics.flatPair.width;
     dynamics.predict(point, from, 0, pairs, at, true);
     const logDensity = update(point, pairs, at, t);
     dynamics.half(pairs, at, true, to);
@@ -51,22 +53,34 @@ export class GaussianSmoother implements Smoothing {
 
   *backward(pace: Pace, visit: (t: number, statistics: Float64Array) => void): Pausable<void> {
     const { dynamics, pairs, vector } = this;
-    const { ud, pair } = dynamics;
+    const { ud, flat, flatPair } = dynamics;
     const { size, starts } = ud;
     let [standard, earlier] = [new Float64Array(ud.width), new Float64Array(ud.width)];
-    const state = new Float64Array(ud.width);
+    const state = new Float64Array(flat.width);
+    const [start, ...directions] = this.startDirections();
+    // For each direction of the starts, how the standardised state's mean moves with it.
+    const shifts = directions.map(() => new Float64Array(ud.size));
     for (let j = 0; j < size; j++) standard[starts[j] + j] = this.varianceAt(this.steps - 1, size + j);
     for (let t = this.steps - 1; t >= 0; t--) {
       if (pace.isDue) yield;
-      const at = t * pair.width;
+      const at = t * flatPair.width;
       dynamics.half(pairs, at, false, earlier);
       this.combine(at, standard, size, state);
+      if (flat.count > 0) {
+        vector.set(state.subarray(0, size), size);
+        flatPair.addColumns(pairs, at, start, 0, vector);
+        state.set(vector.subarray(size));
+      }
       for (let i = 0; i < size; i++) earlier[i] = vector[i];
       for (let j = 0; j < size; j++) {
         const variance = standard[starts[j] + j];
         this.combine(at, standard, j, state);
         state[starts[j] + j] = variance;
         ud.add(earlier, 0, vector, 0, variance);
+      }
+      for (const [j, direction] of directions.entries()) {
+        this.follow(at, shifts[j], direction);
+        ud.add(state, 0, vector, size, flatPair.varianceAt(pairs, this.lastAt, j));
       }
       visit(t, state);
       [standard, earlier] = [earlier, standard];
@@ -83,26 +97,40 @@ export class GaussianSmoother implements Smoothing {
     }
   }
 
-  /** Draws of the standardised state at the last step, one after the other. */
+  /** For one path after the other: a draw of the standardised state at the last step, and then of the flat starts. */
   lastStandards(count: number, random: Random): Float64Array {
-    const { size } = this.dynamics.ud;
-    return Float64Array.from(
-      { length: count * size },
-      (_, at) => Math.sqrt(this.varianceAt(this.steps - 1, size + (at % size))) * standardNormal(random),
+    const { ud, flatPair } = this.dynamics;
+    const variances = [
+      ...Array.from({ length: ud.size }, (_, j) => this.varianceAt(this.steps - 1, ud.size + j)),
+      ...Array.from({ length: flatPair.count }, (_, j) => flatPair.varianceAt(this.pairs, this.lastAt, j)),
+    ];
+    const sds = variances.map((variance) => (variance > DIFFUSE ? wideSd(variances) : Math.sqrt(variance)));
+    const draws = Float64Array.from(
+      { length: count * sds.length },
+      (_, at) => sds[at % sds.length] * standardNormal(random),
     );
+    for (let i = 0; i < count && flatPair.count > 0; i++)
+      flatPair.solve(this.pairs, this.lastAt, draws.subarray(i * sds.length + ud.size), true);
+    return draws;
   }
 
   /** Finds the state of path `i` at step `t`, and draws its standardised state at the step before. */
   stepBack(t: number, standards: Float64Array, i: number, random: Random): void {
-    const { vector, dynamics } = this;
-    const { size } = dynamics.ud;
+    const { vector, pairs } = this;
+    const {
+      ud: { size },
+      pair,
+      flatPair,
+    } = this.dynamics;
+    const first = i * (size + flatPair.count);
     for (let j = 0; j < size; j++) {
       const variance = this.varianceAt(t, j);
       vector[j] = variance > 0 ? Math.sqrt(variance) * standardNormal(random) : 0;
-      vector[size + j] = standards[i * size + j];
+      vector[size + j] = standards[first + j];
     }
-    dynamics.pair.place(this.pairs, t * dynamics.pair.width, vector);
-    for (let j = 0; j < size; j++) standards[i * size + j] = vector[j];
+    pair.place(pairs, t * flatPair.width, vector);
+    flatPair.addColumns(pairs, t * flatPair.width, standards, first + size, vector);
+    for (let j = 0; j < size; j++) standards[first + j] = vector[j];
   }
 
   write(t: number, i: number, { tables, stride, first }: PathTables): void {
@@ -112,6 +140,37 @@ export class GaussianSmoother implements Smoothing {
       const table = tables[k];
       if (table) table[t * stride + first + i] = vector[size + k];
     }
+  }
+
+  private get lastAt(): number {
+    return (this.steps - 1) * this.dynamics.flatPair.width;
+  }
+
+  /** The means of the flat starts given the whole series, and then the directions along which they vary independently. */
+  private startDirections(): Float64Array[] {
+    const { flatPair } = this.dynamics;
+    return Array.from({ length: flatPair.count + 1 }, (_, j) => {
+      const misses = new Float64Array(flatPair.count).map((_miss, k) => Number(k === j - 1));
+      flatPair.solve(this.pairs, this.lastAt, misses, j === 0);
+      return misses;
+    });
+  }
+
+  /** Writes to the vector how a pair's mean moves with a direction of the starts, and takes `shift` one step back. */
+  private follow(at: number, shift: Float64Array, direction: Float64Array): void {
+    const { pairs, vector } = this;
+    const {
+      ud: { size },
+      pair,
+      flatPair,
+    } = this.dynamics;
+    vector.fill(0, 0, size).set(shift, size);
+    for (let j = size; j < 2 * size; j++) {
+      const [column, value] = [at + pair.starts[j], vector[j]];
+      if (value !== 0) for (let i = 0; i < j; i++) vector[i] += pairs[column + i] * value;
+    }
+    flatPair.addColumns(pairs, at, direction, 0, vector);
+    for (let i = 0; i < size; i++) shift[i] = vector[i];
   }
 
   /**
@@ -167,6 +226,6 @@ export class GaussianSmoother implements Smoothing {
 
   private varianceAt(t: number, j: number): number {
     const { pair } = this.dynamics;
-    return this.pairs[t * pair.width + pair.starts[j] + j];
+    return this.pairs[t * this.dynamics.flatPair.width + pair.starts[j] + j];
   }
 }

@@ -1,22 +1,17 @@
 // What the Kalman filter and moment matching share: a Gaussian for each particle, and its linear moves.
 
-import {
-  type Expr,
-  GOLDEN,
-  LOG_ROOT_TWO_PI,
-  NO_NUMBERS,
-  normalQuantile,
-  type Random,
-  roomy,
-  standardNormal,
-} from "@milliner/core";
+import { type Expr, GOLDEN, NO_NUMBERS, normalQuantile, type Random, roomy, standardNormal } from "@milliner/core";
 import { basisOf } from "../particles/basis.ts";
 import type { Cloud } from "../particles/cloud.ts";
 import type { Summaries } from "../particles/summary.ts";
-import { type Dynamics, FLAT_VARIANCE, sparseForm } from "./dynamics.ts";
+import { type Dynamics, sparseForm } from "./dynamics.ts";
+import { logDensityOf, ONE, wideSd } from "./flat-start.ts";
 
 /** The normal scores of a low-discrepancy sequence. A mixture's quantiles are taken from one such point for each particle. */
 let scores: Float64Array = NO_NUMBERS;
+
+/** The mean and the variance that `findMoments` found last. */
+const moments = new Float64Array(2);
 
 const sdOf = (variance: number, diffuse: number): number => (variance > diffuse ? Infinity : Math.sqrt(variance));
 
@@ -27,14 +22,16 @@ export abstract class GaussianMarginal {
   protected readonly dynamics: Dynamics;
   private readonly pair: Float64Array;
   private readonly vector: Float64Array;
+  private readonly folded: Float64Array;
   private column: Float64Array = NO_NUMBERS;
 
   constructor(components: readonly number[], dynamics: Dynamics) {
     this.components = components;
     this.dynamics = dynamics;
-    this.width = dynamics.ud.width;
-    this.work = 50 + 10 * this.width;
-    this.pair = new Float64Array(dynamics.pair.width);
+    this.width = dynamics.flat.width;
+    this.work = 50 + 10 * dynamics.ud.width;
+    this.folded = new Float64Array(this.width);
+    this.pair = new Float64Array(dynamics.flatPair.width);
     this.vector = new Float64Array(dynamics.pair.size);
   }
 
@@ -56,15 +53,20 @@ export abstract class GaussianMarginal {
       const place = places[k];
       if (place < 0) continue;
       if (count === 1) {
-        summaries.recordNormal(t, place, statistics[k], sdOf(ud.varianceOf(statistics, 0, k), ud.diffuse));
+        this.findMoments(statistics, 0, k);
+        summaries.recordNormal(t, place, moments[0], sdOf(moments[1], ud.diffuse));
         continue;
       }
-      let [mean, variance] = [0, 0];
-      for (let i = 0; i < count; i++) mean += (isWeighted ? weights[i] : 1 / count) * statistics[i * ud.width + k];
-      for (let i = 0, at = 0; i < count; i++, at += ud.width) {
-        const own = ud.varianceOf(statistics, at, k);
-        variance += (isWeighted ? weights[i] : 1 / count) * (own + (statistics[at + k] - mean) ** 2);
-        this.column[i] = statistics[at + k] + Math.sqrt(own) * scores[i];
+      let [total, mean, variance] = [0, 0, 0];
+      for (let i = 0; i < count; i++) {
+        const weight = isWeighted ? weights[i] : 1 / count;
+        this.findMoments(statistics, i * this.width, k);
+        this.column[i] = moments[0] + Math.sqrt(moments[1]) * scores[i];
+        if (weight === 0) continue;
+        const miss = moments[0] - mean;
+        variance += weight * (moments[1] + (total / (total + weight)) * miss * miss);
+        total += weight;
+        mean += (weight / total) * miss;
       }
       summaries.recordNormal(t, place, mean, sdOf(variance, ud.diffuse));
       if (variance <= ud.diffuse)
@@ -75,24 +77,20 @@ export abstract class GaussianMarginal {
   draw(cloud: Cloud, rows: Int32Array, count: number, random: Random, columns: readonly Float64Array[]): void {
     const { vector } = this;
     const { ud } = this.dynamics;
-    const { statistics } = cloud;
-    // Diffuse directions are drawn just so wide that a sum in which they cancel keeps half of its digits.
-    const sds = Array.from(ud.starts, (start, k) => statistics[start + k]).map((variance) =>
-      variance > ud.diffuse ? 0 : Math.sqrt(variance),
-    );
-    const wide = 1e8 * (Math.max(...sds) || 1);
+    let statistics = this.gaussianAt(cloud.statistics, 0);
+    const wide = wideSd(Array.from(ud.starts, (start, k) => statistics[start + k]));
     for (const column of columns) for (let i = 0; i < count; i++) column[i] = standardNormal(random);
     // With sample means of 0 and the identity as sample covariance, linear formulas of the draws have exact moments.
     if (cloud.count === 1 && count > 4 * (ud.size + 1))
       for (const [k, column] of basisOf(columns.map((each) => each.subarray(0, count))).columns.entries())
         columns[k].set(column);
     for (let i = 0; i < count; i++) {
-      const at = rows[i] * ud.width;
+      if (rows[i] !== (i > 0 ? rows[i - 1] : 0)) statistics = this.gaussianAt(cloud.statistics, rows[i] * this.width);
       for (let k = 0; k < ud.size; k++) {
-        const variance = statistics[at + ud.starts[k] + k];
+        const variance = statistics[ud.starts[k] + k];
         vector[k] = columns[k][i] * (variance > ud.diffuse ? wide : Math.sqrt(variance));
       }
-      ud.place(statistics, at, vector);
+      ud.place(statistics, 0, vector);
       for (let k = 0; k < ud.size; k++) columns[k][i] = vector[k];
     }
   }
@@ -102,7 +100,8 @@ export abstract class GaussianMarginal {
     const { size } = dynamics.ud;
     const { starts, size: length } = random ? dynamics.pair : dynamics.ud;
     const lag = length - size;
-    dynamics.predict(point, statistics, at, pair, 0, lag > 0);
+    const before = this.gaussianAt(statistics, at);
+    dynamics.predict(point, before, 0, pair, 0, lag > 0);
     for (let j = 0; j < size; j++) vector[lag + j] = next[j] - pair[lag + j];
     let logDensity = 0;
     for (let j = length - 1; j >= lag; j--) {
@@ -114,23 +113,38 @@ export abstract class GaussianMarginal {
     if (!random) return logDensity;
     for (let j = 0; j < size; j++) vector[j] = Math.sqrt(pair[starts[j] + j]) * standardNormal(random);
     dynamics.pair.place(pair, 0, vector);
-    dynamics.ud.place(statistics, at, vector);
+    dynamics.ud.place(before, 0, vector);
     for (let j = 0; j < size; j++) next[j] = vector[j];
     return logDensity;
   }
 
   /** A component whose variance is above `most`. */
   protected widerThan(statistics: Float64Array, most: number): number | undefined {
-    return most < Infinity
-      ? this.components.find((_, k) => this.dynamics.ud.varianceOf(statistics, 0, k) > most)
-      : undefined;
+    return most < Infinity ? this.components.find((_, k) => this.findMoments(statistics, 0, k)[1] > most) : undefined;
+  }
+
+  private findMoments(statistics: Float64Array, at: number, k: number): Float64Array {
+    const { ud, flat } = this.dynamics;
+    moments[0] = statistics[at + k];
+    moments[1] = ud.varianceOf(statistics, at, k);
+    if (flat.isApart(statistics, at))
+      for (const [j, part] of flat.along(statistics, at, Int32Array.of(k), ONE).entries()) moments[j] += part;
+    return moments;
+  }
+
+  /** One particle's Gaussian, with any flat starts integrated out. It lasts until the next call. */
+  private gaussianAt(statistics: Float64Array, at: number): Float64Array {
+    const { flat } = this.dynamics;
+    if (!flat.isApart(statistics, at)) return statistics.subarray(at);
+    flat.fold(statistics, at, this.folded, 0);
+    return this.folded;
   }
 }
 
 /** An affine formula of the state, whose offset and slopes are among some coefficients. */
 export class Projection {
   private readonly places: readonly Int32Array[];
-  private readonly slopes: Float64Array;
+  readonly slopes: Float64Array;
   private readonly first: number;
   private offset = 0;
 
@@ -162,9 +176,18 @@ export class Projection {
     return (half ? pair : ud).varianceAlong(statistics, at, this.places[half], this.slopes);
   }
 
+  /** Its mean and variance in a state alone, with any flat starts integrated out. The two above are given those. */
+  moments(dynamics: Dynamics, statistics: Float64Array, at: number): [mean: number, variance: number] {
+    const { flat } = dynamics;
+    const [mean, variance] = flat.isApart(statistics, at)
+      ? flat.along(statistics, at, this.places[0], this.slopes)
+      : [0, 0];
+    return [mean + this.mean(statistics, at, 0), variance + this.variance(dynamics, statistics, at, 0)];
+  }
+
   /** Conditions on its value plus noise, and returns the log density of that. */
   observe(
-    { ud, pair }: Dynamics,
+    { flat, flatPair }: Dynamics,
     statistics: Float64Array,
     at: number,
     half: number,
@@ -172,10 +195,8 @@ export class Projection {
     noise: number,
   ): number {
     const miss = value - this.mean(statistics, at, half);
-    const variance = (half ? pair : ud).observe(statistics, at, this.places[half], this.slopes, miss, noise);
-    // A flat start has the density 1.
-    if (variance > ud.diffuse) return -Math.log(variance / FLAT_VARIANCE) / 2;
-    if (variance === 0) return Math.abs(miss) <= 1e-9 * Math.abs(value) ? 0 : -Infinity;
-    return -((miss / variance) * miss + Math.log(variance)) / 2 - LOG_ROOT_TWO_PI;
+    const [own, places] = [half ? flatPair : flat, this.places[half]];
+    if (own.isApart(statistics, at)) return own.observe(statistics, at, places, this.slopes, miss, noise, value);
+    return logDensityOf(miss, own.ud.observe(statistics, at, places, this.slopes, miss, noise), value);
   }
 }

@@ -73,13 +73,17 @@ export class Kalman extends GaussianMarginal implements Marginal {
       projection.load(numbers);
       let noise = numbers[sdAt] * numbers[sdAt];
       if (precisionAt >= 0 && random) {
-        const miss = point[valueAt] - projection.mean(statistics, at, half);
-        const square = (miss * miss) / (noise + projection.variance(this.dynamics, statistics, at, half));
+        const [mean, variance] = projection.moments(this.dynamics, statistics, at);
+        const square = (point[valueAt] - mean) ** 2 / (noise + variance);
         logDensity += redrawPrecision(point, precisionAt, numbers[sdAt + 1], square, random);
       }
       if (precisionAt >= 0) noise /= point[precisionAt];
       logDensity += projection.observe(this.dynamics, statistics, at, half, point[valueAt], noise);
     }
+    const { flat } = this.dynamics;
+    // A smoother's pairs keep the starts apart to the end.
+    if (half === 0 && list.length > 0 && flat.isApart(statistics, at))
+      flat.foldIfKnown(statistics, at, Math.max(...list.map(({ projection }) => Math.hypot(...projection.slopes))));
     return logDensity;
   }
 
@@ -103,11 +107,8 @@ export class Kalman extends GaussianMarginal implements Marginal {
     const [{ projection, sdAt }] = list;
     const numbers = coefficients.at(point);
     projection.load(numbers);
-    const variance = projection.variance(this.dynamics, statistics, 0, 0);
-    return [
-      projection.mean(statistics, 0, 0),
-      variance > this.dynamics.ud.diffuse ? Infinity : Math.hypot(Math.sqrt(variance), numbers[sdAt]),
-    ];
+    const [mean, variance] = projection.moments(this.dynamics, statistics, 0);
+    return [mean, variance > this.dynamics.ud.diffuse ? Infinity : Math.hypot(Math.sqrt(variance), numbers[sdAt])];
   }
 }
 

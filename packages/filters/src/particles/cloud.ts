@@ -35,12 +35,22 @@ export class Cloud {
     return new Cloud(this.columns.length, this.width).copy(this);
   }
 
-  /** Multiplies the weights by `exp(-potentials)`, and returns the log of their sum. */
+  /** Multiplies the weights by `exp(-potentials)`, scales them to sum to 1, and returns the log of what they summed to. */
   reweigh(potentials: Float64Array): number {
     this.weights = roomy(this.weights, this.count);
     if (!this.isWeighted) this.weights.fill(1 / this.count, 0, this.count);
     this.isWeighted = true;
-    return reweigh(this.weights, 0, potentials, this.count);
+    const { weights, count } = this;
+    let least = Infinity;
+    for (let i = 0; i < count; i++) if (potentials[i] < least && weights[i] > 0) least = potentials[i];
+    if (!Number.isFinite(least)) return -least;
+    let total = 0;
+    for (let i = 0; i < count; i++) {
+      weights[i] *= potentials[i] >= least ? Math.exp(least - potentials[i]) : 0;
+      total += weights[i];
+    }
+    for (let i = 0; i < count; i++) weights[i] /= total;
+    return Math.log(total) - least;
   }
 
   /** Becomes a copy of another cloud. */
@@ -134,20 +144,6 @@ export function indexAt(totals: Float64Array, count: number, u: number): number 
     else low = middle + 1;
   }
   return low;
-}
-
-/** Multiplies some weights by `exp(-potentials)`, scales them to sum to 1, and returns the log of what they summed to. */
-export function reweigh(weights: Float64Array, at: number, potentials: Float64Array, count: number): number {
-  let least = Infinity;
-  for (let i = 0; i < count; i++) if (potentials[i] < least && weights[at + i] > 0) least = potentials[i];
-  if (!Number.isFinite(least)) return -least;
-  let total = 0;
-  for (let i = 0; i < count; i++) {
-    weights[at + i] *= potentials[i] >= least ? Math.exp(least - potentials[i]) : 0;
-    total += weights[at + i];
-  }
-  for (let i = 0; i < count; i++) weights[at + i] /= total;
-  return Math.log(total) - least;
 }
 
 export function shuffle(indices: Int32Array, count: number, random: Random): void {

@@ -4,7 +4,7 @@
 import type { Definition } from "@milliner/core";
 import { constant, type Expr, rewriter, symbol, type Target, uniform, variableOf } from "@milliner/core";
 import type { NormalPart } from "../marginal/dynamics.ts";
-import { Dynamics, FLAT_VARIANCE } from "../marginal/dynamics.ts";
+import { Dynamics } from "../marginal/dynamics.ts";
 import type { NormalReading } from "../marginal/kalman.ts";
 import { Kalman } from "../marginal/kalman.ts";
 import { asNormal, isFlat, linearComponents } from "../marginal/linear-part.ts";
@@ -73,7 +73,7 @@ function claim(block: Trace): Structure | undefined {
   if (!observation.every((part) => asNormal(part, () => constant(1))) || (kept.length === 0 && places.length > 0))
     return undefined;
   const hidden = new HiddenNoise();
-  const stages = normalStages(block, linear, Math.sqrt(FLAT_VARIANCE), (target, stage) => hidden.add(target, [stage]));
+  const stages = normalStages(block, linear, Infinity, (target, stage) => hidden.add(target, [stage]));
   const asNew = [block.initial, block.transition].map((parts) =>
     rewriter((node) => parts[block.state.indexOf(node)]?.value),
   );

@@ -23,8 +23,12 @@ const FORGOTTEN = 0.3;
 const MOST_POWERS = 150;
 /** A step is repaired if a component is worth less than this share of the particles, and less than this many. */
 const [POOR_SHARE, POOR_COUNT] = [0.125, 1000];
-/** Credit, in evaluations of one step for all particles: at the start and at most, and what each step earns. */
+/** Credit, in evaluations of one step of a few components for all particles: at the start and at most, and what each step earns. */
 export const [FULL_CREDIT, CREDIT_PER_STEP]: readonly number[] = [30_000, 30];
+/** A repair that has begun may overdraw the credit by this much. Then the rest of the observation comes in at once. */
+const OVERDRAFT = 30_000;
+/** Up to this many components, a sweep costs its evaluations. With more, its regressions grow as the square of their number. */
+const FEW = 5;
 
 export const isPoor = (worth: number, particles: number): boolean =>
   worth < Math.min(POOR_SHARE * particles, POOR_COUNT);
@@ -99,9 +103,12 @@ export interface Tempered {
   readonly cost: number;
 }
 
-function finish(window: LagWindow, to: Cloud, sweeps: number): Tempered {
+/** Laying out a window, and the first regressions, cost about two sweeps. */
+const costOf = ({ trace }: Analysis, window: LagWindow, sweeps: number): number =>
+  (sweeps + 2) * window.length * Math.max(trace.visible / FEW, 1) ** 2;
+
+function finish(window: LagWindow, to: Cloud, cost: number): Tempered {
   const clouds = window.clouds();
-  const cost = sweeps * clouds.length;
   to.copy(clouds.pop() as Cloud);
   to.isMoved = false;
   to.parents.set(window.parents);
@@ -115,11 +122,12 @@ export function refresh(analysis: Analysis, move: Move, trail: Trail, most: numb
   to.resample(drawn, particles, random.uniform());
   for (let i = 0; i < particles; i++) to.parents[i] = drawn.parents[to.parents[i]];
   const window = windowOf(analysis, move, trail, most);
-  return finish(window, to, rejuvenate(window, 1, window.evaluate(window.table), { stride: 1 }, random));
+  const sweeps = rejuvenate(window, 1, window.evaluate(window.table), { stride: 1 }, random);
+  return finish(window, to, costOf(analysis, window, sweeps));
 }
 
 /** Takes the step again. It writes `to` and `logDensity`, which leaves out the masses of unnormalised parts. */
-export function temper(analysis: Analysis, move: Move, trail: Trail, most: number): Tempered {
+export function temper(analysis: Analysis, move: Move, trail: Trail, most: number, credit: number): Tempered {
   const { from, to, random, particles } = move;
   to.reserve(particles);
   from.spread(particles, random.uniform(), to.parents);
@@ -131,7 +139,8 @@ export function temper(analysis: Analysis, move: Move, trail: Trail, most: numbe
   weights.count = particles;
   let [logDensity, sweeps] = [0, 0];
   for (let stage = 1, power = 0; power < 1; stage++) {
-    const rise = stage < MOST_POWERS ? nextRise(potentials.present, 1 - power) : 1 - power;
+    const mayWait = stage < MOST_POWERS && costOf(analysis, window, sweeps) < credit + OVERDRAFT;
+    const rise = mayWait ? nextRise(potentials.present, 1 - power) : 1 - power;
     power = rise === 1 - power ? 1 : power + rise;
     weights.isWeighted = false;
     logDensity += weights.reweigh(potentials.present.map((value) => rise * value));
@@ -146,5 +155,5 @@ export function temper(analysis: Analysis, move: Move, trail: Trail, most: numbe
   }
   move.logDensity = logDensity;
   move.proposals = move.accepted = 0;
-  return finish(window, to, sweeps);
+  return finish(window, to, costOf(analysis, window, sweeps));
 }

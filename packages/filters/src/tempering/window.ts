@@ -65,6 +65,10 @@ export class LagWindow {
     }
   }
 
+  get length(): number {
+    return this.steps.length;
+  }
+
   get anchor(): Float64Array[] {
     return this.table.slice(0, this.size);
   }
