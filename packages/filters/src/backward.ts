@@ -3,8 +3,8 @@
 
 import type { Random } from "@milliner/core";
 import { Columns, dependsOn, NO_NUMBERS, roomy, symbol, takeAt } from "@milliner/core";
-
 import { loadParticle } from "./marginal/integrator.ts";
+import { drawByLogs } from "./marginal/log-sums.ts";
 import type { Marginal } from "./marginal/marginal.ts";
 import { cached } from "./model/cached.ts";
 import { jointPotential } from "./model/joint.ts";
@@ -12,12 +12,17 @@ import type { Trace } from "./model/trace.ts";
 import type { Cloud } from "./particles/cloud.ts";
 import { indexAt, shuffle } from "./particles/cloud.ts";
 import type { Structure } from "./structure/structure.ts";
+import type { Taken } from "./tempering/trail.ts";
+import { DIVISIONS } from "./watch/grid.ts";
 
 /** The transition's potential, from columns of previous states and then of next ones. */
 export const transitionDensityOf: (trace: Trace) => Columns = cached(({ fixed, state, transition }) => {
   const varying = [...state, ...transition.map(({ value, definition }) => (definition ? value : symbol("unused")))];
   return new Columns(fixed, varying, [jointPotential(transition, varying)]);
 });
+
+/** A path that steps back from a grid chooses among at most this many particles. */
+const MOST_CANDIDATES = 512;
 
 export class BackwardSampler {
   /** With a deterministic component no other ancestor could have led to a state, so paths follow their ancestry. */
@@ -50,25 +55,53 @@ export class BackwardSampler {
     this.pairs = [...transition, ...transition].map(() => new Float64Array(this.candidates.length));
   }
 
-  /** Calls `visit` for each step, last first, with the place of each path in that step's cloud. */
+  /** Calls `visit` for each step, last first, with a cloud of that step and the place of each path in it. */
   sample(
-    clouds: readonly Cloud[],
+    steps: readonly Taken[],
     load: (t: number) => Float64Array,
-    visit: (t: number, chosen: Int32Array) => void,
+    visit: (t: number, cloud: Cloud, chosen: Int32Array) => void,
   ): void {
     const { chosen, count, random } = this;
-    const last = clouds[clouds.length - 1];
-    last.spread(count, random.uniform(), chosen);
+    let after = steps[steps.length - 1].cloud;
+    after.spread(count, random.uniform(), chosen);
     // In random order, so that any few of the paths are a fair sample.
     shuffle(chosen, count, random);
-    this.marginal?.draw(last, chosen, count, random, this.integrated);
-    for (let t = clouds.length - 1; t > 0; t--) {
-      visit(t, chosen);
-      if (this.tracesAncestry || clouds[t - 1].isMoved)
-        for (let i = 0; i < count; i++) chosen[i] = clouds[t].parents[chosen[i]];
-      else this.stepBack(clouds[t - 1], clouds[t], load(t));
+    this.marginal?.draw(after, chosen, count, random, this.integrated);
+    for (let t = steps.length - 1; t > 0; t--) {
+      visit(t, after, chosen);
+      const divided = steps[t - 1].belief?.divided();
+      const before = divided?.cloud ?? steps[t - 1].cloud;
+      if (divided) this.drawBack(before, divided.logs, DIVISIONS, after, load(t));
+      else if (steps[t].belief) {
+        const logs = before.isWeighted ? before.weights.map(Math.log) : new Float64Array(before.count);
+        this.drawBack(before, logs, Math.ceil(before.count / MOST_CANDIDATES), after, load(t));
+      } else if (this.tracesAncestry || before.isMoved)
+        for (let i = 0; i < count; i++) chosen[i] = after.parents[chosen[i]];
+      else this.stepBack(before, after, load(t));
+      after = before;
     }
-    visit(0, chosen);
+    visit(0, after, chosen);
+  }
+
+  /**
+   * The points of a grid have no ancestors, and a path may run far out in its tails. So each path draws from the backward
+   * kernel itself, in logs, on every `stride`th point from a random one on.
+   */
+  private drawBack(before: Cloud, logs: Float64Array, stride: number, after: Cloud, values: Float64Array): void {
+    const { chosen, random } = this;
+    const size = Math.floor(before.count / stride);
+    const [states, next] = [new Float64Array(size), new Float64Array(size)];
+    for (let i = 0; i < this.count; i++) {
+      const first = Math.floor(random.uniform() * stride);
+      for (let j = 0; j < size; j++) states[j] = before.columns[0][first + j * stride];
+      const [terms] = transitionDensityOf(this.trace).run(
+        values,
+        [states, next.fill(after.columns[0][chosen[i]])],
+        size,
+      );
+      for (let j = 0; j < size; j++) terms[j] = logs[first + j * stride] - terms[j];
+      chosen[i] = first + stride * drawByLogs(random, terms, 0, size);
+    }
   }
 
   private stepBack(before: Cloud, after: Cloud, values: Float64Array): void {

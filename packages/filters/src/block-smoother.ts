@@ -79,9 +79,9 @@ export class BlockSmoother {
     const rows: Int32Array[] = [];
     if (clouds.length > 0) {
       const sampler = new BackwardSampler(filter.structure, random, count, moves);
-      sampler.sample(clouds, this.load, (t, chosen) => {
+      sampler.sample(filter.trail.steps, this.load, (t, cloud, chosen) => {
         for (const [k, place] of places.entries())
-          if (tables[place]) takeAt(clouds[t].columns[k], chosen, count, tables[place].subarray(t * count));
+          if (tables[place]) takeAt(cloud.columns[k], chosen, count, tables[place].subarray(t * count));
         if (filter.structure.marginal) rows[t] = chosen.slice();
         if (t === 0 && needsParticles(filter.structure.particles)) this.roots = new Set(chosen).size;
         visit?.(t);

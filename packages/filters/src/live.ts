@@ -25,6 +25,7 @@ import type { SavedFilter } from "./saved/format.ts";
 import { checkNames, invalidSave, readSaved } from "./saved/format.ts";
 import { resumeFilter, saveFilter } from "./saved/state.ts";
 import { readObservation, readStepInputs } from "./series.ts";
+import { branch } from "./side-stream.ts";
 import { Transform } from "./transform.ts";
 
 /** Every update pays for its transform, so that takes no more draws than this. */
@@ -70,7 +71,7 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
     return this.filter.t;
   }
 
-  /** The log of an estimate of their density. It is unbiased unless the steps are approximate. */
+  /** The log of an estimate of their density. It is unbiased unless steps were approximate or repaired. */
   get logLikelihood(): number {
     return this.filter.logLikelihood;
   }
@@ -92,8 +93,7 @@ export class LiveFilter<State extends Names = Names, Observed extends Names = Na
       readObservation(trace, y, t, values, trace.observedAt);
       readStepInputs(trace, inputs, t, values);
       filter.attempt();
-      // Derived from the filter's stream without advancing it, so that `filter` gives the same particles.
-      for (let k = 0; k < 4; k++) sideRandom.state[k] = Math.imul(undo[k] ^ t, 0x9e3779b1) + k + 1;
+      branch(sideRandom, undo, t);
       this.transform.find(values, filter.belief, Math.min(settings.particles, MOST_TRANSFORM_DRAWS));
       const next = filter.blocks.map((block) => block.filter.to);
       if (trace.derived.length > 0)

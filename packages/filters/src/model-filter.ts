@@ -101,7 +101,7 @@ export class ModelFilter {
         const marginalPlaces = structure.marginal?.components.map(placeOf) ?? [];
         return {
           block,
-          filter: new ParticleFilter(structure, shared),
+          filter: new ParticleFilter(own, structure, shared),
           places: structure.places.map(placeOf),
           marginalPlaces,
         };
@@ -112,7 +112,7 @@ export class ModelFilter {
 
   /** A filter that goes on from here by itself, with its own values. */
   fork(): ModelFilter {
-    const shared = { ...this.shared, values: this.shared.values.slice() };
+    const shared = { ...this.shared, values: this.shared.values.slice(), isWatched: false };
     const fork = new ModelFilter(
       this.trace,
       shared,

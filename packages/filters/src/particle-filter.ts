@@ -14,6 +14,7 @@ import { analysisOf } from "./components/analysis.ts";
 import { Stage } from "./components/stage.ts";
 import { Integrator } from "./marginal/integrator.ts";
 import type { Recording } from "./marginal/marginal.ts";
+import type { Trace } from "./model/trace.ts";
 import type { Settings } from "./options.ts";
 import { isFree } from "./options.ts";
 import { Cloud, origin } from "./particles/cloud.ts";
@@ -28,6 +29,8 @@ import { needsParticles } from "./structure/structure.ts";
 import type { Tempered } from "./tempering/tempering.ts";
 import { CREDIT_PER_STEP, FULL_CREDIT, isPoor, refresh, temper, windowLength } from "./tempering/tempering.ts";
 import { Trail } from "./tempering/trail.ts";
+import type { Review } from "./watch/watch.ts";
+import { Watcher } from "./watch/watcher.ts";
 
 /** A single component whose steps are shorter than this share of its spread may collapse slowly. */
 const SLOW = 0.025;
@@ -43,7 +46,7 @@ export interface Shared {
   readonly random: Random;
   readonly settings: Settings;
   readonly budget: Budget;
-  /** Whether collapse is looked for, and repaired. A likelihood that must be exactly unbiased does without. */
+  /** Whether collapse and a lost state are looked for, and repaired. A likelihood that must be exactly unbiased does without. */
   readonly isWatched: boolean;
 }
 
@@ -56,12 +59,15 @@ export class ParticleFilter implements Move {
   readonly draws: DrawKind;
   readonly method: FilterMethod;
   readonly budget: Budget;
-  /** With the random stream, these four are its whole state. */
+  /** With the random stream, these five are its whole state. */
   cloud: Cloud;
   genealogy = Genealogy.NONE;
   readonly trail = new Trail();
   credit = FULL_CREDIT;
+  readonly watcher: Watcher | undefined;
+  /** Counts for the plan. */
   temperedSteps = 0;
+  repairedSteps = 0;
   /** Where a filter with no particles keeps its steps for a smoother. */
   recording: Recording | undefined;
   /** Unless this is set, a cloud's `parents` may be left out of its order. */
@@ -73,6 +79,7 @@ export class ParticleFilter implements Move {
   accepted = 0;
   ancestors: number | undefined;
   obstacle: string | undefined;
+  review: Review | undefined;
   stage: Stage;
   from: Cloud;
   to: Cloud;
@@ -87,7 +94,7 @@ export class ParticleFilter implements Move {
   private spare: Float64Array = NO_NUMBERS;
   private offspring: Int32Array = NO_INDICES;
 
-  constructor(structure: Structure, { values, random, settings, budget, isWatched }: Shared) {
+  constructor(block: Trace, structure: Structure, { values, random, settings, budget, isWatched }: Shared) {
     const { marginal, particles: trace } = structure;
     const size = trace.state.length;
     const isExact = isFree(settings) && !needsParticles(trace);
@@ -101,6 +108,10 @@ export class ParticleFilter implements Move {
     this.method = settings.method;
     this.budget = budget;
     this.isWatched = isWatched && !isExact;
+    this.watcher =
+      isWatched && (!isExact || marginal?.kind === "approximate")
+        ? new Watcher(block, structure, isFree(settings))
+        : undefined;
     this.keepsParents = marginal !== undefined;
     this.windowLength =
       this.isWatched && isFree(settings) && !marginal && size > 1 ? windowLength(trace, this.particles) : 0;
@@ -114,9 +125,52 @@ export class ParticleFilter implements Move {
 
   /** Draws the next cloud into `to`, given the step in `values`. Only the random stream changes until `commit`. */
   attempt(): void {
+    this.take();
+    this.review = this.watcher?.review(this);
+    if (!this.review?.isRepaired || this.structure.marginal) return;
+    // A grid's points have no ancestors, and are no draws.
+    this.kind = "weighted";
+    this.proposals = this.accepted = 0;
+    this.obstacle = undefined;
+    this.nextGenealogy = Genealogy.NONE;
+  }
+
+  commit(): void {
+    const { cloud, to, tempered, review } = this;
+    this.trail.add(to, this.values, tempered?.rewritten);
+    review?.commit(this.trail);
+    this.credit = Math.min(this.credit + CREDIT_PER_STEP - (tempered?.cost ?? 0) - (review?.cost ?? 0), FULL_CREDIT);
+    if (tempered) this.temperedSteps++;
+    if (review?.isRepaired) this.repairedSteps++;
+    this.genealogy = this.nextGenealogy;
+    this.cloud = to;
+    this.to = cloud;
+  }
+
+  /** The effective number of ancestors that carried the attempt. */
+  countAncestors(): number {
+    const { to, cloud } = this;
+    const { count, parents } = to;
+    if (this.review?.isRepaired) return this.particles;
+    if (to.isWeighted || cloud.count === 1) return Math.min(this.ancestors ?? Infinity, to.effectiveSize());
+    if (this.ancestors !== undefined) return this.ancestors;
+    this.offspring = roomyIndices(this.offspring, cloud.count);
+    const offspring = this.offspring.fill(0, 0, cloud.count);
+    let pairs = 0;
+    for (let i = 0; i < count; i++) pairs += offspring[parents[i]]++;
+    return (count * count) / (2 * pairs + count);
+  }
+
+  evenAncestors(): void {
+    if (!this.from.isWeighted) return;
+    this.evened.resample(this.from, this.particles, this.random.uniform());
+    this.from = this.evened;
+  }
+
+  private take(): void {
     const { values, to } = this;
     this.from = this.cloud;
-    this.ancestors = this.obstacle = this.tempered = undefined;
+    this.ancestors = this.obstacle = this.tempered = this.review = undefined;
     if (to.columns.length === 0) {
       to.reserve(1);
       to.count = 1;
@@ -135,43 +189,18 @@ export class ParticleFilter implements Move {
     this.budget.spend(WORK_PER_PARTICLE * this.particles);
   }
 
-  commit(): void {
-    const { cloud, to, tempered } = this;
-    this.trail.add(to, this.values, tempered?.rewritten);
-    this.credit = Math.min(this.credit + CREDIT_PER_STEP - (tempered?.cost ?? 0), FULL_CREDIT);
-    if (tempered) this.temperedSteps++;
-    this.genealogy = this.nextGenealogy;
-    this.cloud = to;
-    this.to = cloud;
-  }
-
-  /** The effective number of ancestors that carried the attempt. */
-  countAncestors(): number {
-    const { to, cloud } = this;
-    const { count, parents } = to;
-    if (to.isWeighted || cloud.count === 1) return Math.min(this.ancestors ?? Infinity, to.effectiveSize());
-    if (this.ancestors !== undefined) return this.ancestors;
-    this.offspring = roomyIndices(this.offspring, cloud.count);
-    const offspring = this.offspring.fill(0, 0, cloud.count);
-    let pairs = 0;
-    for (let i = 0; i < count; i++) pairs += offspring[parents[i]]++;
-    return (count * count) / (2 * pairs + count);
-  }
-
-  evenAncestors(): void {
-    if (!this.from.isWeighted) return;
-    this.evened.resample(this.from, this.particles, this.random.uniform());
-    this.from = this.evened;
-  }
-
   private step(): void {
     const { to, cloud } = this;
     this.kind = takeStep(this.analysis.situationAt(this.values), this);
     const { from } = this;
     if (from !== cloud) for (let i = 0; i < to.count; i++) to.parents[i] = from.parents[to.parents[i]];
     const isFollowed = this.isWatched && (to.columns.length > 1 || this.isSlow());
+    const recovery = this.watcher?.recovery;
+    if (!this.integrator) recovery?.note?.(this);
     if (to.columns.length === 1) this.sort(to, isFollowed || to.isWeighted || this.keepsParents);
     this.integrator?.advance(this);
+    // A marginal weighs the particles last, and keeps their parents in order.
+    if (this.integrator) recovery?.note?.(this);
     this.nextGenealogy = isFollowed ? this.genealogy.after(to, this.analysis.trace.visible) : Genealogy.NONE;
   }
 

@@ -111,6 +111,15 @@ export class Finite implements Marginal {
     this.scratch = new Float64Array(states.length);
   }
 
+  /** Format 2 had the probabilities themselves. */
+  get earlier(): Marginal["earlier"] {
+    const { width } = this;
+    return {
+      width,
+      migrate: (statistics, at) => statistics.set(statistics.subarray(at, at + width).map(Math.log), at),
+    };
+  }
+
   predict(point: Float64Array, before: Float64Array, beforeAt: number, after: Float64Array, at: number): void {
     const isFirst = point[this.timeAt] === 0;
     const stage = this.stages[isFirst ? 0 : 1].at(point);

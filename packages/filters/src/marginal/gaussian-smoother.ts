@@ -27,8 +27,9 @@ export class GaussianSmoother implements Smoothing {
     this.vector = new Float64Array(dynamics.pair.size);
   }
 
-  *forward(pace: Pace, load: LoadPoint, update: UpdatePair): Pausable<this> {
-    const state = new Float64Array(this.dynamics.flat.width);
+  /** `start` is the state before, if the steps are not the first. */
+  *forward(pace: Pace, load: LoadPoint, update: UpdatePair, start?: Float64Array): Pausable<this> {
+    const state = start?.slice() ?? new Float64Array(this.dynamics.flat.width);
     this.logLikelihood = 0;
     for (let t = 0; t < this.steps; t++) {
       if (pace.isDue) yield;
@@ -45,6 +46,13 @@ export class GaussianSmoother implements Smoothing {
     const logDensity = update(point, pairs, at, t);
     dynamics.half(pairs, at, true, to);
     return logDensity;
+  }
+
+  /** The state that the forward pass had after step `t`. */
+  filteredAt(t: number): Float64Array {
+    const state = new Float64Array(this.dynamics.flat.width);
+    this.dynamics.half(this.pairs, t * this.dynamics.flatPair.width, true, state);
+    return state;
   }
 
   marginals(visit: (t: number, statistics: Float64Array) => void): void {

@@ -64,6 +64,12 @@ export class Kalman extends GaussianMarginal implements Marginal {
     this.lone = observed.observation.map((part) => once(() => compile(alone([part]))));
   }
 
+  /** Format 2 kept flat starts in the Gaussian. */
+  get earlier(): Marginal["earlier"] {
+    const { ud, flat } = this.dynamics;
+    return { width: ud.width, migrate: (statistics, at) => flat.unfold(statistics, at) };
+  }
+
   update(point: Float64Array, statistics: Float64Array, at: number, random?: Random, half = 0): number {
     const { list, coefficients } = this.readings.at(point);
     const numbers = coefficients.at(point);

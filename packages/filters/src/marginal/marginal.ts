@@ -72,6 +72,8 @@ export interface Marginal {
   record?(steps: number): Recording;
   /** The mean and the sd of observation `j` of its block, where that is normal. */
   observationOf?(j: number, point: Float64Array, statistics: Float64Array): readonly [mean: number, sd: number];
+  /** Brings statistics that were saved in format 2 to the present form. They had `width` numbers, and those lead. */
+  readonly earlier?: { readonly width: number; migrate(statistics: Float64Array, at: number): void };
   /** A component that is still diffuse. */
   unpinned?(statistics: Float64Array): number | undefined;
 }

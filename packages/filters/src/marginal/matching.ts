@@ -11,8 +11,9 @@ import type { Part } from "../model/part.ts";
 import type { Trace } from "../model/trace.ts";
 import { Cloud } from "../particles/cloud.ts";
 import { Coefficients, type Dynamics } from "./dynamics.ts";
+import { logDensityOf } from "./flat-start.ts";
 import { GaussianMarginal, Projection } from "./gaussian.ts";
-import { GaussianSmoother } from "./gaussian-smoother.ts";
+import { GaussianSmoother, type UpdatePair } from "./gaussian-smoother.ts";
 import { isFlat } from "./linear-part.ts";
 import type { LoadPoint, Marginal, PathTables, Smoothing, Weighing } from "./marginal.ts";
 import type { Tilted } from "./tilted.ts";
@@ -24,7 +25,7 @@ export const WIDE_SD = 1e4;
 /** A site adds at least this share to the precision. */
 const LEAST_GAIN = 1e-6;
 /** Refinement ends when no predictor's mean moves by this many sds. */
-const [SETTLED, MOST_PASSES] = [0.05, 8];
+const [SETTLED, MOST_PASSES] = [0.05, 40];
 
 /** One observed component. */
 interface Link {
@@ -43,14 +44,30 @@ export interface Predicted {
 /** The normal pseudo-observations that stand for the real ones: for each step and link, a value and a variance. */
 type Sites = Float64Array;
 
+/** Some steps whose sites have been matched to each other. */
+export interface Fit {
+  /** It holds the Gaussian that the sites give. */
+  readonly smoother: GaussianSmoother;
+  readonly sites: Sites;
+  /** Each step's part of the log-likelihood, as expectation propagation estimates that. */
+  readonly logDensities: Float64Array;
+  /** The state at the first of the steps, given them all. */
+  readonly first: Float64Array;
+  readonly passes: number;
+  readonly isSettled: boolean;
+}
+
 export class Matching extends GaussianMarginal implements Marginal {
   readonly kind = "approximate";
+  /** The count of numbers in the sites of one step. */
+  readonly siteWidth: number;
   private readonly count: number;
   private readonly coefficients: ByPattern<{ list: readonly Link[]; coefficients: Coefficients }>;
   private readonly timeAt: number;
   private readonly logFlatness: number;
   private readonly predictors = new Cloud(1);
   private readonly site = new Float64Array(2);
+  private readonly predicted = new Float64Array(this.width);
 
   constructor(components: readonly number[], dynamics: Dynamics, trace: Trace, observed: readonly Predicted[]) {
     super(components, dynamics);
@@ -82,6 +99,7 @@ export class Matching extends GaussianMarginal implements Marginal {
       };
     });
     this.count = observation.length;
+    this.siteWidth = 2 * this.count;
   }
 
   update(point: Float64Array, statistics: Float64Array, at: number): number {
@@ -108,29 +126,72 @@ export class Matching extends GaussianMarginal implements Marginal {
   }
 
   smooth(steps: number, load: LoadPoint): Smoothing {
-    const smoother = new GaussianSmoother(this.dynamics, steps);
-    return { sample: (count, random, into, pace) => this.sample(pace, smoother, load, count, random, into) };
+    return { sample: (count, random, into, pace) => this.sample(pace, steps, load, count, random, into) };
   }
 
-  /** Finds the sites, and leaves the smoother with the Gaussian that they give. */
-  private *fit(pace: Pace, smoother: GaussianSmoother, load: LoadPoint): Pausable<Sites> {
-    const sites = new Float64Array(2 * this.count * smoother.steps);
-    yield* smoother.forward(pace, load, (point, pairs, at, t) => {
-      for (const link of this.linksAt(point)) this.absorb(link, point, pairs, at, 1, sites, this.siteOf(link, t));
-      return 0;
+  /** How hard a step's observations pulled on their predictors: the largest squared miss in sds. Nothing, if there were none. */
+  pullAt(point: Float64Array, before: Float64Array, after: Float64Array): number | undefined {
+    const { dynamics, predicted } = this;
+    dynamics.predict(point, before, 0, predicted, 0);
+    const pulls = this.linksAt(point).map(({ projection }) => {
+      const [[mean, variance], [next, left]] = [predicted, after].map((each) => projection.moments(dynamics, each, 0));
+      // Across a predictor with a variance of 1 or more, a link is far from straight, so any move is a large one.
+      return (
+        (next - mean) ** 2 / Math.max(variance - left, LEAST_GAIN * variance) + 10 * Math.max(variance - 1, 0) || 0
+      );
     });
-    for (let pass = 0, change = Infinity; pass < MOST_PASSES && change > SETTLED; pass++) {
-      change = yield* this.refine(pace, smoother, load, sites);
-      yield* smoother.forward(pace, load, (point, pairs, at, t) => {
-        let logDensity = 0;
+    return pulls.length > 0 ? Math.max(...pulls) : undefined;
+  }
+
+  /** For each component: how far its mean in one Gaussian is from that in another, and its sd in the other. */
+  shiftsBetween(one: Float64Array, other: Float64Array): { shift: number; sd: number }[] {
+    return this.components.map((_, k) => ({
+      shift: Math.abs(one[k] - other[k]),
+      sd: Math.sqrt(this.dynamics.ud.varianceOf(other, 0, k)),
+    }));
+  }
+
+  /** Matches the sites of some steps, from the state `start` before them. Those that are not NaN are first guesses. */
+  *fit(
+    pace: Pace,
+    steps: number,
+    load: LoadPoint,
+    start?: Float64Array,
+    sites: Sites = new Float64Array(steps * this.siteWidth).fill(Number.NaN),
+  ): Pausable<Fit> {
+    const smoother = new GaussianSmoother(this.dynamics, steps);
+    const [logDensities, logScales, first] = [steps, steps, this.width].map((size) => new Float64Array(size));
+    const update: UpdatePair = (point, pairs, at, t) => {
+      let logDensity = 0;
+      for (const link of this.linksAt(point)) {
+        const site = this.siteOf(link, t);
+        logDensity += Number.isNaN(sites[site])
+          ? this.absorb(link, point, pairs, at, 1, sites, site)
+          : link.projection.observe(this.dynamics, pairs, at, 1, sites[site], sites[site + 1]);
+      }
+      logDensities[t] = logDensity + logScales[t] + (point[this.timeAt] === 0 ? this.logFlatness : 0);
+      return logDensity;
+    };
+    yield* smoother.forward(pace, load, update, start);
+    let [passes, change, share] = [0, Infinity, 1];
+    for (; passes < MOST_PASSES && change > SETTLED; passes++) {
+      const before = change;
+      change = 0;
+      yield* smoother.backward(pace, (t, statistics) => {
+        logScales[t] = 0;
+        const point = load(t);
         for (const link of this.linksAt(point)) {
-          const site = this.siteOf(link, t);
-          logDensity += link.projection.observe(this.dynamics, pairs, at, 1, sites[site], sites[site + 1]);
+          const [moved, logScale] = this.refine(link, point, statistics, sites, this.siteOf(link, t), share);
+          change = Math.max(change, moved);
+          logScales[t] += logScale;
         }
-        return logDensity;
+        if (t === 0) first.set(statistics);
       });
+      // Sites that all move at once may overshoot together.
+      share = change < before ? Math.min(1.25 * share, 1) : share / 2;
+      yield* smoother.forward(pace, load, update, start);
     }
-    return sites;
+    return { smoother, sites, logDensities, first, passes, isSettled: change <= SETTLED };
   }
 
   unpinned(statistics: Float64Array): number | undefined {
@@ -182,38 +243,43 @@ export class Matching extends GaussianMarginal implements Marginal {
     return found.logMass - logMass;
   }
 
-  /** Matches each site again, given all the others. It returns the largest move of a mean, in sds. */
-  private *refine(pace: Pace, smoother: GaussianSmoother, load: LoadPoint, sites: Sites): Pausable<number> {
-    let change = 0;
-    yield* smoother.backward(pace, (t, statistics) => {
-      const point = load(t);
-      for (const link of this.linksAt(point)) {
-        const site = this.siteOf(link, t);
-        const [mean, variance] = [
-          link.projection.mean(statistics, 0, 0),
-          link.projection.variance(this.dynamics, statistics, 0, 0),
-        ];
-        // The share of the precision that is not the site's own.
-        const others = 1 - variance / sites[site + 1];
-        if (!(others > LEAST_GAIN && variance > 0)) continue;
-        const without = mean + ((mean - sites[site]) * (1 - others)) / others;
-        const found = this.match(link, point, without, variance / others, sites, site);
-        change = Math.max(change, Math.abs(found.mean - mean) / Math.sqrt(variance));
-      }
-    });
-    return change;
+  /**
+   * Moves a site by a share of the way to its match given all the others. It returns the move of the predictor's mean that
+   * the match calls for, in sds, and the log of the factor that gives the site the mass of the likelihood.
+   */
+  private refine(
+    link: Link,
+    point: Float64Array,
+    statistics: Float64Array,
+    sites: Sites,
+    at: number,
+    share: number,
+  ): [moved: number, logScale: number] {
+    const [mean, variance] = link.projection.moments(this.dynamics, statistics, 0);
+    const [value, noise] = [sites[at], sites[at + 1]];
+    // The share of the precision that is not the site's own.
+    const others = Math.max(1 - variance / noise, LEAST_GAIN ** 2);
+    const [without, wider] = [mean + ((mean - value) * (1 - others)) / others, variance / others];
+    const logMass = link.likelihood.prepare(point);
+    const found = this.match(link, point, without, wider, sites, at);
+    const moves = others > LEAST_GAIN && variance > 0 && found.logMass > -Infinity;
+    const [kept, taken] = moves ? [(1 - share) / noise, share / sites[at + 1]] : [1 / noise, 0];
+    sites[at] = moves ? (kept * value + taken * sites[at]) / (kept + taken) : value;
+    sites[at + 1] = 1 / (kept + taken);
+    const logScale = found.logMass - logMass - logDensityOf(sites[at] - without, wider + sites[at + 1], 0);
+    return [moves ? Math.abs(found.mean - mean) / Math.sqrt(variance) : 0, logScale];
   }
 
   /** Paths are drawn from the last step back, and resampled when their weights call for it. */
   private *sample(
     pace: Pace,
-    smoother: GaussianSmoother,
+    steps: number,
     load: LoadPoint,
     count: number,
     random: Random,
     into: PathTables,
   ): Pausable<Weighing> {
-    const sites = yield* this.fit(pace, smoother, load);
+    const { smoother, sites } = yield* this.fit(pace, steps, load);
     const paths = new WeightedPaths(count, smoother.lastStandards(count, random), into);
     const predictors = Array.from({ length: this.count }, () => new Float64Array(count));
     let logLikelihood = smoother.logLikelihood + this.logFlatness;

@@ -29,6 +29,10 @@ export function planOf({ trace, blocks, shared: { settings } }: ModelFilter, kin
     return `Approximate, by ${method} for ${integrated}.${kinds ? sampled : ""}`;
   });
   const tempered = blocks.reduce((total, { filter }) => total + filter.temperedSteps, 0);
+  const gridded = blocks.reduce(
+    (total, { filter }) => total + (filter.structure.marginal ? 0 : filter.repairedSteps),
+    0,
+  );
   const tally = (["weighted", "exact"] as const)
     .filter((kind) => count(kind) > 0)
     .map((kind) => `${count(kind)} ${kind}`);
@@ -41,5 +45,6 @@ export function planOf({ trace, blocks, shared: { settings } }: ModelFilter, kin
     ...(hasParticles && tally.length > 0
       ? [`Steps: ${tally.join(" and ")}${tempered > 0 ? `, of which ${tempered} had Markov moves` : ""}.`]
       : []),
+    ...(gridded > 0 ? [`A grid took ${gridded} of the steps, to keep the state's tails.`] : []),
   ].join(" ");
 }

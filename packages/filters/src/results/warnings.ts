@@ -1,5 +1,7 @@
+import { normalArguments } from "../model/part.ts";
 import type { ModelFilter, StepReport } from "../model-filter.ts";
 import { isFree } from "../options.ts";
+import type { Doubt } from "../watch/watch.ts";
 
 const MOST_LISTED = 10;
 
@@ -22,6 +24,9 @@ export class StepWarnings {
   private readonly hatless: number[] = [];
   /** For each component that collapsed, the first step of that. */
   private readonly collapsed = new Map<number, number>();
+  private readonly doubted = new Map<Doubt["cause"], Set<number>>();
+  /** The components of the blocks that may have lost their state. */
+  private readonly lost = new Set<number>();
   private fewest = Infinity;
   private leastWorth = Infinity;
   private obstacle = "";
@@ -38,7 +43,14 @@ export class StepWarnings {
       this.starved.push(t - 1);
       this.fewest = Math.min(this.fewest, ancestors);
     }
-    for (const { filter, places } of blocks) {
+    for (const { block, filter, places } of blocks) {
+      const doubt = filter.review?.doubt;
+      if (doubt) {
+        const steps = this.doubted.get(doubt.cause) ?? new Set();
+        for (const step of doubt.steps) steps.add(step);
+        this.doubted.set(doubt.cause, steps);
+        for (const k of block.components) this.lost.add(k);
+      }
       for (const [k, worth] of filter.genealogy.worth.entries()) {
         if (!(worth < 1.5 * least)) continue;
         this.collapsed.set(places[k], this.collapsed.get(places[k]) ?? t - 1);
@@ -69,11 +81,40 @@ export class StepWarnings {
           `so from there on the estimates may be wrong and their sds too small. ${this.remedy(isFixed)}`,
       );
     }
+    for (const [cause, steps] of this.doubted)
+      warnings.push(this.doubtOf(cause, stepsOf([...steps].sort((a, b) => a - b))));
     if (this.hatless.length > 0)
       warnings.push(
         `No hat could be proved at ${stepsOf(this.hatless)}, so the draws there are weighted. ${this.obstacle}`,
       );
     return warnings;
+  }
+
+  private doubtOf(cause: Doubt["cause"], steps: string): string {
+    const problem = {
+      lost: `The filter may have lost the state at ${steps}: a run of surprises, as after a shift, points to where it has no weight. From there on the estimates and the log-likelihood may be wrong.`,
+      late: `The filter was behind the state at ${steps}, after a run of surprises, so the filtered estimates there are poor. It has caught up, and the log-likelihood is corrected.`,
+      stale: `Moment matching could not follow the state at ${steps}: it has moved far from where earlier observations were matched, so the filtered estimates from there on may be wrong. Those of smooth are matched on the whole series.`,
+    }[cause];
+    return `${problem} ${this.remedyForShifts()}`;
+  }
+
+  private remedyForShifts(): string {
+    const { trace, shared } = this.filter;
+    const own = [...this.lost].filter((k) => k < trace.visible);
+    const named = (some: readonly number[]): string =>
+      trace.states ? listed(some.map((k) => trace.state[k].label)) : "the state";
+    const [fixed, normal] = [
+      own.filter((k) => this.isFixed(k)),
+      own.filter((k) => normalArguments(trace.transition[k])),
+    ];
+    if (!isFree(shared.settings) && own.length === 1)
+      return "Leave out method and draws, so that a grid can follow it.";
+    if (normal.length > 0)
+      return `Give the steps of ${named(normal)} a larger sd or heavier tails, as with studentT, or mark known shifts with an input.`;
+    return fixed.length > 0
+      ? `Let ${named(fixed)} change over time, or mark known shifts with an input.`
+      : "Look for errors in the data there, allow larger moves in the transition, or use more particles.";
   }
 
   private isFixed(k: number): boolean {

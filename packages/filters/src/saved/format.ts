@@ -9,7 +9,7 @@ export interface SavedFilter {
   /** Always `"milliner-filter"`. */
   format: "milliner-filter";
   /** The version of this format. */
-  version: 1 | 2;
+  version: 1 | 2 | 3;
   /** The model's names, and its log densities at a few fixed points, by which another model is told apart. */
   model: {
     /** The state's components, or null for a single number. */
@@ -76,8 +76,8 @@ export function readSaved(given: unknown): SavedFilter {
   demand(isRecord(saved), "content", saved);
   const { format, version, model, options, steps, logLikelihood, random } = saved as SavedFilter;
   demand(format === "milliner-filter", "format", format);
-  if (version !== 1 && version !== 2)
-    throw invalidSave(`its version is ${show(version)}, and this release reads up to version 2. Update Milliner.`);
+  if (version !== 1 && version !== 2 && version !== 3)
+    throw invalidSave(`its version is ${show(version)}, and this release reads up to version 3. Update Milliner.`);
   demand(isRecord(model) && Array.isArray(model.probes), "model", model);
   demand(isRecord(options), "options", options);
   for (const field of ["particles", "method", "draws", "params", "quantiles", "seed"] as const) {

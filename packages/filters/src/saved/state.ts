@@ -1,6 +1,7 @@
 // Writes the state of a live filter, and checks it on the way back.
 
 import { type Expr, MillinerError } from "@milliner/core";
+import type { Marginal } from "../marginal/marginal.ts";
 import { isRecord } from "../model/stage-recorder.ts";
 import type { ModelFilter } from "../model-filter.ts";
 import type { ParticleFilter } from "../particle-filter.ts";
@@ -12,10 +13,13 @@ import { checkDensities, fingerprintOf } from "./fingerprint.ts";
 import type { SavedFilter } from "./format.ts";
 import { areNumbers, demand, invalidSave } from "./format.ts";
 
+/** JSON has no infinities and no NaN, so those are spelt out. */
+type SavedNumber = number | string;
+
 interface SavedCloud {
   particles: number[][];
   weights: number[] | null;
-  statistics: number[];
+  statistics: SavedNumber[];
 }
 
 interface SavedStep extends SavedCloud {
@@ -29,6 +33,9 @@ interface SavedBlock extends Partial<SavedCloud> {
   credit?: number;
   genealogy?: SavedGeneration[];
   trail?: SavedStep[];
+  /** From version 3. */
+  surprises?: number[];
+  recovery?: SavedNumber[][];
 }
 
 /** JSON has no -0 and no NaN. */
@@ -37,11 +44,19 @@ const listOf = (numbers: Float64Array | Int32Array, count: number): number[] =>
 const withNulls = (numbers: Float64Array): (number | null)[] =>
   Array.from(numbers, (x) => (Number.isNaN(x) ? null : x + 0));
 
+const spelt = (numbers: Float64Array): SavedNumber[] =>
+  Array.from(numbers, (x) => (Number.isFinite(x) ? x + 0 : String(x)));
+
+function readSpelt(given: unknown, field: string, words: readonly unknown[]): Float64Array {
+  demand(Array.isArray(given) && Array.from(given).every((x) => Number.isFinite(x) || words.includes(x)), field, given);
+  return Float64Array.from(given as SavedNumber[], Number);
+}
+
 function saveCloud({ columns, count, isWeighted, weights, statistics, width }: Cloud): SavedCloud {
   return {
     particles: columns.map((column) => listOf(column, count)),
     weights: isWeighted ? listOf(weights, count) : null,
-    statistics: listOf(statistics, count * width),
+    statistics: spelt(statistics.subarray(0, count * width)),
   };
 }
 
@@ -57,11 +72,13 @@ export function saveFilter(
       "A filter that draws from your own random function cannot be saved. Give it a seed.",
     );
   const [{ particles, weights, ...first }, ...others] = blocks.map(
-    ({ filter: { structure, cloud, credit, genealogy, trail } }) => ({
+    ({ filter: { structure, cloud, credit, genealogy, trail, watcher } }) => ({
       structure: structure.name,
       ...saveCloud(cloud),
       credit,
       genealogy: genealogy.save(),
+      surprises: Array.from(watcher?.surprises?.sums ?? []),
+      recovery: watcher?.recovery?.save().map(spelt) ?? [],
       trail: trail.steps.map(
         (step): SavedStep => ({
           ...saveCloud(step.cloud),
@@ -73,7 +90,7 @@ export function saveFilter(
   );
   return {
     format: "milliner-filter",
-    version: 2,
+    version: 3,
     model: fingerprintOf(trace, values),
     options: {
       ...settings,
@@ -96,6 +113,7 @@ function readCloud(
   { particles, weights, statistics = [] }: Partial<SavedCloud>,
   cloud: Cloud,
   state: readonly Expr[],
+  earlier?: Marginal["earlier"],
 ): Cloud {
   const count = (Array.isArray(particles) && particles[0]?.length) || 1;
   const isWhole =
@@ -109,7 +127,8 @@ function readCloud(
     "weights",
     weights,
   );
-  demand(areNumbers(statistics, count * cloud.width), "statistics", statistics);
+  const [numbers, width] = [readSpelt(statistics, "statistics", ["-Infinity"]), earlier?.width ?? cloud.width];
+  demand(numbers.length === count * width, "statistics", statistics);
   cloud.reserve(count);
   cloud.count = count;
   for (const [k, column] of (particles ?? []).entries()) {
@@ -117,7 +136,10 @@ function readCloud(
     demand(outside === undefined, `particle of ${state[k]?.label}`, outside);
     cloud.columns[k].set(column);
   }
-  cloud.statistics.set(statistics);
+  for (let i = 0; i < count; i++) {
+    cloud.statistics.set(numbers.subarray(i * width, (i + 1) * width), i * cloud.width);
+    earlier?.migrate(cloud.statistics, i * cloud.width);
+  }
   cloud.isWeighted = weights !== null;
   cloud.weights = Float64Array.from(weights ?? []);
   return cloud;
@@ -139,11 +161,25 @@ function readValues(given: unknown, length: number): Float64Array {
   return Float64Array.from(given as (number | null)[], (value) => value ?? Number.NaN);
 }
 
-function resumeBlock(filter: ParticleFilter, saved: SavedBlock, hasStarted: boolean): void {
+/** Before version 3 nothing was remembered, and a watcher starts afresh. */
+function resumeWatcher({ watcher }: ParticleFilter, { surprises, recovery }: SavedBlock): void {
+  demand(areNumbers(surprises, watcher?.surprises?.sums.length ?? 0), "surprises", surprises);
+  demand(Array.isArray(recovery), "recovery", recovery);
+  watcher?.surprises?.sums.set(surprises ?? []);
+  const rows = (recovery ?? []).map((row) => readSpelt(row, "recovery", ["NaN", "Infinity", "-Infinity"]));
+  demand(watcher?.recovery?.restore(rows) ?? true, "recovery", recovery);
+}
+
+function resumeBlock(filter: ParticleFilter, saved: SavedBlock, { steps, version }: SavedFilter): void {
   const { structure, credit = FULL_CREDIT, genealogy = [], trail = [] } = saved;
   const { state, visible } = filter.structure.particles;
   demand(structure === filter.structure.name, "structure", structure);
-  const { count, columns } = readCloud(saved, filter.cloud, hasStarted ? state : []);
+  const { count, columns } = readCloud(
+    saved,
+    filter.cloud,
+    steps > 0 ? state : [],
+    version < 3 ? filter.structure.marginal?.earlier : undefined,
+  );
   if (columns.length === 1 && visible === 1 && columns[0].subarray(0, count).some((x, i) => x < columns[0][i - 1]))
     throw invalidSave("its particles are out of order. Pass what save() returned, or its JSON, unchanged.");
   demand(Number.isFinite(credit), "credit", credit);
@@ -154,6 +190,7 @@ function resumeBlock(filter: ParticleFilter, saved: SavedBlock, hasStarted: bool
   demand(Array.isArray(genealogy) && genealogy.every(isGeneration), "genealogy", genealogy);
   demand(Array.isArray(trail) && trail.every(isRecord) && trail.length <= filter.trail.length, "trail", trail);
   filter.credit = credit;
+  if (version >= 3) resumeWatcher(filter, saved);
   filter.genealogy = Genealogy.restore(genealogy);
   for (const step of trail) {
     const cloud = readCloud(step, new Cloud(columns.length), []);
@@ -175,7 +212,7 @@ export function resumeFilter(filter: ModelFilter, saved: SavedFilter): void {
   demand(blocks.length === filter.blocks.length, "blocks", saved.blocks);
   demand(Number.isFinite(owed), "owed", owed);
   for (const [b, block] of blocks.entries())
-    resumeBlock(filter.blocks[b].filter, b === 0 ? { ...block, particles, weights } : block, steps > 0);
+    resumeBlock(filter.blocks[b].filter, b === 0 ? { ...block, particles, weights } : block, saved);
   if (observation !== undefined) shared.values.set(readValues(observation, trace.observation.length), trace.observedAt);
   shared.random.state.set(saved.random);
   filter.t = steps;

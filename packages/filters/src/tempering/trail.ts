@@ -1,9 +1,12 @@
 import type { Cloud } from "../particles/cloud.ts";
+import type { GridBelief } from "../watch/grid.ts";
 
 /** One step that a filter has taken. */
 export interface Taken {
   readonly cloud: Cloud;
   readonly values: Float64Array;
+  /** Where a grid has taken the step again, with tails that the cloud lacks. */
+  readonly belief?: GridBelief;
 }
 
 /** The last steps of a filter, or all of them, as they lead up to its present particles. */
@@ -25,5 +28,12 @@ export class Trail {
     const copy = (steps.length >= this.length ? steps.shift()?.cloud.copy(cloud) : undefined) ?? cloud.clone();
     if (rewritten.length > 0) for (let i = 0; i < copy.count; i++) copy.parents[i] = i;
     steps.push({ cloud: copy, values: this.keepsValues ? values.slice() : values });
+  }
+
+  /** Gives the last steps the beliefs of a grid. */
+  cover(beliefs: readonly GridBelief[]): void {
+    const { steps } = this;
+    for (let k = 1; k <= Math.min(beliefs.length, steps.length); k++)
+      steps[steps.length - k] = { ...steps[steps.length - k], belief: beliefs[beliefs.length - k] };
   }
 }

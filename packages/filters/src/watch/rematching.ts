@@ -1,0 +1,137 @@
+// The recovery of moment matching. A site is matched where the state was thought to be, and misleads once the state is found
+// elsewhere. So the sites of the last steps are matched again, each given all the others (expectation propagation; Minka,
+// 2001): often while the series is short, seldom later, and at once after surprises.
+
+import { runBlocking } from "@milliner/core";
+import type { Matching } from "../marginal/matching.ts";
+import type { Trace } from "../model/trace.ts";
+import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, WRONG } from "./watch.ts";
+
+/** The steps that are matched again. Up to half as many more wait to be dropped. */
+const MEMORY = 256;
+/** The series may grow by this share, and by so many steps, between two matchings. */
+const [GROWTH, LONGEST_WAIT] = [0.25, 128];
+/** Squared misses, in sds, build up pressure beyond the first number. At the second they call for a matching. */
+const [USUAL, URGENT] = [1.5, 8];
+/** A unit of credit pays for this many steps of one pass. */
+const STEPS_PER_CREDIT = 3;
+/** A site that can no longer be matched again is stale once the state there has moved by so many sds. */
+const FAR = 4;
+
+/** A step that is remembered. Its sites are NaN until it has been matched with others. */
+interface Remembered {
+  readonly values: Float64Array;
+  readonly sites: Float64Array;
+  readonly logDensity: number;
+}
+
+export class Rematching implements Recovery {
+  private readonly trace: Trace;
+  private readonly marginal: Matching;
+  /** The statistics before the remembered steps. */
+  private anchor: Float64Array | undefined;
+  private steps: Remembered[] = [];
+  /** The steps since the last matching, and their pressure. */
+  private waited = 0;
+  private pressure = 0;
+
+  constructor(trace: Trace, marginal: Matching) {
+    this.trace = trace;
+    this.marginal = marginal;
+  }
+
+  review(attempt: Attempt, surprise: number): Review {
+    const { marginal } = this;
+    const { values, cloud, to, logDensity, credit } = attempt;
+    const t = values[this.trace.timeAt];
+    const anchor = this.anchor ?? cloud.statistics.slice(0, marginal.width);
+    const step = { values: values.slice(), sites: new Float64Array(marginal.siteWidth).fill(Number.NaN), logDensity };
+    const pull = marginal.pullAt(values, cloud.statistics, to.statistics);
+    const pressure = pull === undefined ? this.pressure : Math.max(this.pressure + pull - USUAL, 0);
+    const isDue = pressure > URGENT || this.waited >= Math.min(GROWTH * t, LONGEST_WAIT) - 1;
+    const lost: Doubt | undefined = surprise > ALARMING ? { cause: "lost", steps: [t] } : undefined;
+    if (isDue && (credit > 0 || this.steps.length >= 1.5 * MEMORY))
+      return this.rematch(attempt, anchor, [...this.steps, step], (pull ?? 0) > URGENT / 2, lost);
+    return {
+      doubt: lost ?? (pressure > 2 * URGENT ? { cause: "stale", steps: [t] } : undefined),
+      cost: 0,
+      isRepaired: false,
+      commit: () => {
+        [this.anchor, this.pressure] = [anchor, pressure];
+        this.waited++;
+        this.steps.push(step);
+      },
+    };
+  }
+
+  save(): Float64Array[] {
+    return [
+      Float64Array.from([this.waited, this.pressure, ...(this.anchor ?? [])]),
+      ...this.steps.map(({ logDensity, sites, values }) => Float64Array.from([logDensity, ...sites, ...values])),
+    ];
+  }
+
+  restore([own, ...rows]: readonly Float64Array[]): boolean {
+    const { width, siteWidth } = this.marginal;
+    if (own?.length !== (rows.length > 0 ? 2 + width : 2) || !own.every(Number.isFinite)) return false;
+    [this.waited, this.pressure] = own;
+    this.anchor = rows.length > 0 ? own.slice(2) : undefined;
+    this.steps = rows.map((row) => ({
+      logDensity: row[0],
+      sites: row.slice(1, 1 + siteWidth),
+      values: row.slice(1 + siteWidth),
+    }));
+    return rows.every((row) => row.length === 1 + siteWidth + this.trace.fixed.length && Number.isFinite(row[0]));
+  }
+
+  /** With `isAbrupt`, this step's own observation accounts for whatever changes. */
+  private rematch(
+    attempt: Attempt,
+    anchor: Float64Array,
+    steps: readonly Remembered[],
+    isAbrupt: boolean,
+    lost: Doubt | undefined,
+  ): Review {
+    const { marginal, waited } = this;
+    const { siteWidth } = marginal;
+    const [t, { length }] = [attempt.values[this.trace.timeAt], steps];
+    const sites = new Float64Array(length * siteWidth);
+    for (const [s, step] of steps.entries()) sites.set(step.sites, s * siteWidth);
+    const fit = runBlocking((pace) => marginal.fit(pace, length, (s) => steps[s].values, anchor, sites));
+    const state = fit.smoother.filteredAt(length - 1);
+    const change = Math.max(
+      ...marginal.shiftsBetween(attempt.to.statistics, state).map(({ shift, sd }) => shift / sd || 0),
+    );
+    // A link bends by about the square of a move, which matters once it is a fair part of the sd.
+    const isStale =
+      length <= t &&
+      marginal
+        .shiftsBetween(fit.first, fit.smoother.filteredAt(0))
+        .some(({ shift, sd }) => shift > FAR * sd && shift * shift > 2 * WRONG * sd);
+    const late = Array.from(
+      { length: waited > 0 && !isAbrupt && change > 2 * WRONG ? waited : 0 },
+      (_, k) => t - waited + k,
+    );
+    const doubt: Doubt | undefined =
+      isStale || !fit.isSettled
+        ? { cause: "stale", steps: [t] }
+        : late.length > 0
+          ? { cause: "late", steps: late }
+          : undefined;
+    attempt.to.statistics.set(state);
+    attempt.logDensity += steps.reduce((total, { logDensity }, s) => total + fit.logDensities[s] - logDensity, 0);
+    const commit = (): void => {
+      const dropped = Math.max(length - MEMORY, 0);
+      this.anchor = dropped > 0 ? fit.smoother.filteredAt(dropped - 1) : anchor;
+      this.steps = steps
+        .map(({ values }, s) => ({
+          values,
+          sites: sites.subarray(s * siteWidth, (s + 1) * siteWidth),
+          logDensity: fit.logDensities[s],
+        }))
+        .slice(dropped);
+      this.waited = this.pressure = 0;
+    };
+    return { doubt: lost ?? doubt, cost: (length * (2 * fit.passes + 1)) / STEPS_PER_CREDIT, isRepaired: true, commit };
+  }
+}

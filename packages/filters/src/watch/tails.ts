@@ -1,0 +1,222 @@
+// The recovery of a single component. Later observations move the mean of each earlier step, as in a smoother (Rauch, Tung and
+// Striebel, 1965). When that mean leaves the particles that the step had, or the filter stops following the observations, the
+// last steps are taken again on a grid. The grid then serves until the series has been calm for a while.
+
+import type { Trace } from "../model/trace.ts";
+import type { Trail } from "../tempering/trail.ts";
+import { Grid, gridModelOf } from "./grid.ts";
+import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
+import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
+
+/** The steps that are remembered, and those for which a grid serves after the last sign of trouble. */
+const [MEMORY, CALM] = [128, 24];
+/** The particles of a step reach to where this share of them is left, but at least and at most so many sds. */
+const [OUTERMOST, LEAST_REACH, MOST_REACH] = [1 / 400, 2.5, 4];
+/** Without a repair, a mean that has left the particles and moved this many sds is reported. */
+const FAR = 3.75;
+/** A grid's points with a lower log weight are not handed on as particles. */
+const WEIGHTLESS = -36;
+
+/** One step that the filter has taken. */
+interface Remembered extends Summary {
+  mean: number;
+  sd: number;
+  logDensity: number;
+  /** How far below and above the mean its particles reached. */
+  readonly below: number;
+  readonly above: number;
+  /** That of the regression of the state before on this one. */
+  readonly slope: number;
+  /** How far later observations have moved the mean. */
+  moved: number;
+}
+
+const FIELDS = ["mean", "sd", "logDensity", "below", "above", "slope", "moved"] as const;
+
+/** A grid that is serving: the logs of the last step, and the steps that it has left. */
+interface Serving {
+  readonly grid: Grid;
+  readonly logs: Float64Array;
+  readonly left: number;
+}
+
+export class Tails implements Recovery {
+  private readonly trace: Trace;
+  private readonly mayRepair: boolean;
+  private steps: Remembered[] = [];
+  private serving: Serving | undefined;
+  /** Of the attempt: the moments of its particles, their slope, and the mean of their parents. */
+  private readonly noted = { mean: 0, sd: 0, slope: 0, parents: 0 };
+
+  /** `isFree` says whether the filter may use all that it has. */
+  constructor(trace: Trace, isFree: boolean) {
+    this.trace = trace;
+    this.mayRepair =
+      isFree && [...trace.initial, ...trace.transition].every(({ definition }) => definition?.discrete === false);
+  }
+
+  note({ cloud, to }: Attempt): void {
+    const { count, parents, weights, isWeighted } = to;
+    const [now, before] = [to.columns[0], cloud.columns[0]];
+    // Sums about one of the values do not cancel when the spread is tiny.
+    const [centre, origin] = [now[count >> 1], before[parents[count >> 1]]];
+    const even = 1 / count;
+    let [mean, parent, squares, products] = [0, 0, 0, 0];
+    for (let i = 0; i < count; i++) {
+      const weight = isWeighted ? weights[i] : even;
+      const own = now[i] - centre;
+      const theirs = weight * (before[parents[i]] - origin);
+      mean += weight * own;
+      parent += theirs;
+      squares += weight * own * own;
+      products += theirs * own;
+    }
+    const { noted } = this;
+    const variance = Math.max(squares - mean * mean, 0);
+    noted.mean = centre + mean;
+    noted.sd = Math.sqrt(variance);
+    noted.slope = variance > 0 ? (products - mean * parent) / variance : 0;
+    noted.parents = origin + parent;
+  }
+
+  review(attempt: Attempt, surprise: number): Review {
+    const step = this.remembered(attempt);
+    const shift = this.noted.parents - (this.steps.at(-1)?.mean ?? 0);
+    const strayed = this.move(shift, false);
+    const seeks = surprise > SUSPECT;
+    const isSuspect = seeks || strayed > 0;
+    const replay = this.mayRepair && (isSuspect || this.serving) ? new Replay(this.trace, attempt.credit) : undefined;
+    const replayed =
+      replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run([...this.steps, step], seeks));
+    const cost = replay?.cost ?? 0;
+    if (replayed) return { ...this.repair(attempt, step, replayed, isSuspect), cost };
+    const isLost = surprise > ALARMING || strayed > FAR;
+    return {
+      doubt: isLost ? { cause: "lost", steps: [step.values[this.trace.timeAt]] } : undefined,
+      cost,
+      isRepaired: false,
+      commit: () => {
+        this.move(shift, true);
+        this.serving = undefined;
+        this.keep(step);
+      },
+    };
+  }
+
+  save(): Float64Array[] {
+    const { serving } = this;
+    const { first = 0, spacing = 0 } = serving?.grid.nodes ?? {};
+    return [
+      serving ? Float64Array.from([serving.left, first, spacing, ...serving.logs]) : new Float64Array(0),
+      ...this.steps.map((step) => Float64Array.from([...FIELDS.map((field) => step[field]), ...step.values])),
+    ];
+  }
+
+  restore([own, ...rows]: readonly Float64Array[]): boolean {
+    if (!own || rows.length > MEMORY || rows.some(({ length }) => length !== FIELDS.length + this.trace.fixed.length))
+      return false;
+    this.steps = rows.map((row) => {
+      const [mean, sd, logDensity, below, above, slope, moved] = row;
+      return { values: row.slice(FIELDS.length), mean, sd, logDensity, below, above, slope, moved };
+    });
+    if (own.length === 0) return true;
+    const [left, first, spacing] = own;
+    const logs = own.slice(3);
+    if (
+      !(this.mayRepair && spacing > 0 && Number.isFinite(left + first) && logs.length > 3 && logs.length <= MOST_NODES)
+    )
+      return false;
+    this.serving = { grid: new Grid(this.trace, { first, spacing, count: logs.length }), logs, left };
+    return true;
+  }
+
+  private remembered({ to, values, logDensity }: Attempt): Remembered {
+    const { mean, sd, slope } = this.noted;
+    const [sorted, skipped] = [to.columns[0], Math.floor(OUTERMOST * to.count)];
+    const [below, above] = [mean - sorted[skipped], sorted[to.count - 1 - skipped] - mean];
+    // A skewed state reaches further to one side than its sd says.
+    const reach = (own: number, other: number): number =>
+      Math.max(Math.min(own, MOST_REACH * sd * Math.max(own / other, 1)) || 0, LEAST_REACH * sd);
+    return {
+      values: values.slice(),
+      mean,
+      sd,
+      logDensity,
+      below: reach(below, above),
+      above: reach(above, below),
+      slope,
+      moved: 0,
+    };
+  }
+
+  /** Passes a shift of the last step's mean back to the earlier ones. It returns the most sds of any that left its particles. */
+  private move(shift: number, isKept: boolean): number {
+    const { steps } = this;
+    let strayed = 0;
+    for (
+      let s = steps.length - 1, part = shift;
+      s >= 0 && Math.abs(part) > 1e-3 * steps[s].sd;
+      part *= steps[s--].slope
+    ) {
+      const step = steps[s];
+      const moved = step.moved + part;
+      if (isKept) step.moved = moved;
+      if (step.sd > 0 && (moved > step.above || -moved > step.below))
+        strayed = Math.max(strayed, Math.abs(moved) / step.sd);
+    }
+    return strayed;
+  }
+
+  /** One more step of the grid that is serving, if its nodes still do. */
+  private goOn({ values, mean }: Remembered, seeks: boolean, replay: Replay, credit: number): Replayed | undefined {
+    if (!this.serving) return undefined;
+    const { trace } = this;
+    const { grid, logs } = this.serving;
+    const { first, spacing, count } = grid.nodes;
+    if (costOf(trace, grid.nodes) > credit) return undefined;
+    const from = gridModelOf(trace).coordinate.fromValue(mean);
+    if (seeks && !(Math.abs((targetOf(trace, values, from, spacing) - first) / spacing - count / 2) < count / 2))
+      return undefined;
+    replay.cost += costOf(trace, grid.nodes);
+    const step = grid.step(values, logs);
+    return typeof step === "string" ? undefined : { grid, steps: [step], settling: 0 };
+  }
+
+  private repair(
+    attempt: Attempt,
+    step: Remembered,
+    { grid, steps: all, settling }: Replayed,
+    isSuspect: boolean,
+  ): Omit<Review, "cost"> {
+    const taken = all.slice(settling).map((each) => ({ ...each, moments: each.belief.moments() }));
+    const steps = [...this.steps, step].slice(-taken.length);
+    const { belief } = taken[taken.length - 1];
+    const wrong = taken.flatMap(({ moments: [mean, sd] }, s) =>
+      steps[s] !== step && Math.abs(steps[s].mean - mean) > wrongBy(attempt.particles) * sd
+        ? steps[s].values[this.trace.timeAt]
+        : [],
+    );
+    attempt.to.copy(belief.divided(WEIGHTLESS).cloud);
+    attempt.logDensity += taken.reduce((total, { logDensity }, s) => total + logDensity - steps[s].logDensity, 0);
+    const doubt: Doubt | undefined = wrong.length > 0 ? { cause: "late", steps: wrong } : undefined;
+    const commit = (trail: Trail): void => {
+      const left = isSuspect ? CALM : (this.serving?.left ?? 0) - 1;
+      this.serving = left > 0 ? { grid, logs: belief.logs, left } : undefined;
+      for (const [s, { moments, logDensity }] of taken.entries()) {
+        [steps[s].mean, steps[s].sd] = moments;
+        steps[s].logDensity = logDensity;
+      }
+      for (const each of this.steps) each.moved = 0;
+      this.keep(step);
+      trail.cover(taken.map((each) => each.belief));
+    };
+    return { doubt, isRepaired: true, commit };
+  }
+
+  private keep(step: Remembered): void {
+    if (this.steps.push(step) > MEMORY) this.steps.shift();
+  }
+}
+
+/** A few particles err by more than `WRONG` in any case. */
+const wrongBy = (particles: number): number => Math.max(WRONG, 6 / Math.sqrt(particles));

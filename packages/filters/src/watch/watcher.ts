@@ -1,0 +1,45 @@
+// What watches the filter of one block: the evidence of its surprises, and the recovery that suits its structure.
+
+import { Matching } from "../marginal/matching.ts";
+import type { Trace } from "../model/trace.ts";
+import type { Structure } from "../structure/structure.ts";
+import type { Trail } from "../tempering/trail.ts";
+import { Rematching } from "./rematching.ts";
+import { alwaysPulls, Surprises } from "./surprises.ts";
+import { Tails } from "./tails.ts";
+import { ALARMING, type Attempt, type Recovery, type Review } from "./watch.ts";
+
+function recoveryFor({ marginal, particles }: Structure, isFree: boolean): Recovery | undefined {
+  if (marginal instanceof Matching) return new Rematching(particles, marginal);
+  return particles.state.length === 1 && particles.visible === 1
+    ? new Tails(particles, isFree && !marginal)
+    : undefined;
+}
+
+export class Watcher {
+  readonly surprises: Surprises | undefined;
+  readonly recovery: Recovery | undefined;
+  private readonly timeAt: number;
+
+  constructor(block: Trace, structure: Structure, isFree: boolean) {
+    this.surprises = alwaysPulls(block) ? undefined : new Surprises(block, structure);
+    this.recovery = recoveryFor(structure, isFree);
+    this.timeAt = block.timeAt;
+  }
+
+  /** It may write the attempt again. Nothing is kept until the review is committed. */
+  review(attempt: Attempt): Review {
+    const surprise = this.surprises?.weigh(attempt) ?? 0;
+    const review = this.recovery?.review(attempt, surprise);
+    const isLost = !review && surprise > ALARMING;
+    return {
+      doubt: isLost ? { cause: "lost", steps: [attempt.values[this.timeAt]] } : review?.doubt,
+      cost: review?.cost ?? 0,
+      isRepaired: review?.isRepaired ?? false,
+      commit: (trail: Trail) => {
+        this.surprises?.commit();
+        review?.commit(trail);
+      },
+    };
+  }
+}
