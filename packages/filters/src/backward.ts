@@ -2,15 +2,14 @@
 // The ancestor is already a draw from the backward kernel, so any number of moves is valid, and the cost is linear.
 
 import type { Random } from "@milliner/core";
-import { Columns, dependsOn, NO_NUMBERS, roomy, symbol, takeAt } from "@milliner/core";
+import { Columns, dependsOn, gathered, NO_NUMBERS, roomy, symbol, takeAt } from "@milliner/core";
 import { loadParticle } from "./marginal/integrator.ts";
 import { drawByLogs } from "./marginal/log-sums.ts";
 import type { Marginal } from "./marginal/marginal.ts";
 import { cached } from "./model/cached.ts";
 import { jointPotential } from "./model/joint.ts";
 import type { Trace } from "./model/trace.ts";
-import type { Cloud } from "./particles/cloud.ts";
-import { indexAt, shuffle } from "./particles/cloud.ts";
+import { Cloud, indexAt, shuffle } from "./particles/cloud.ts";
 import type { Structure } from "./structure/structure.ts";
 import type { Taken } from "./tempering/trail.ts";
 import { DIVISIONS } from "./watch/grid.ts";
@@ -27,10 +26,11 @@ const MOST_CANDIDATES = 512;
 export class BackwardSampler {
   /** With a deterministic component no other ancestor could have led to a state, so paths follow their ancestry. */
   readonly tracesAncestry: boolean;
-  private readonly trace: Trace;
   /** Where components are integrated out, each path also has a draw of those (Fong, Godsill, Doucet and West, 2002). */
+  readonly integrated: Float64Array[];
+  private readonly block: Trace;
+  private readonly trace: Trace;
   private readonly marginal: Marginal | undefined;
-  private readonly integrated: Float64Array[];
   private readonly random: Random;
   private readonly count: number;
   private readonly moves: number;
@@ -41,8 +41,9 @@ export class BackwardSampler {
   private cumulative: Float64Array = NO_NUMBERS;
 
   /** It draws `count` paths, with `moves` Metropolis moves at each step. */
-  constructor({ particles: trace, marginal }: Structure, random: Random, count: number, moves: number) {
+  constructor(block: Trace, { particles: trace, marginal }: Structure, random: Random, count: number, moves: number) {
     const { transition, state } = trace;
+    this.block = block;
     this.trace = trace;
     this.random = random;
     this.count = count;
@@ -69,38 +70,61 @@ export class BackwardSampler {
     this.marginal?.draw(after, chosen, count, random, this.integrated);
     for (let t = steps.length - 1; t > 0; t--) {
       visit(t, after, chosen);
-      const divided = steps[t - 1].belief?.divided();
-      const before = divided?.cloud ?? steps[t - 1].cloud;
-      if (divided) this.drawBack(before, divided.logs, DIVISIONS, after, load(t));
-      else if (steps[t].belief) {
-        const logs = before.isWeighted ? before.weights.map(Math.log) : new Float64Array(before.count);
-        this.drawBack(before, logs, Math.ceil(before.count / MOST_CANDIDATES), after, load(t));
-      } else if (this.tracesAncestry || before.isMoved)
-        for (let i = 0; i < count; i++) chosen[i] = after.parents[chosen[i]];
-      else this.stepBack(before, after, load(t));
-      after = before;
+      const { cloud, belief } = steps[t - 1];
+      if (belief || steps[t].belief) {
+        const points = belief?.divided() ?? this.pointsOf(cloud);
+        const stride = belief ? DIVISIONS : Math.ceil(cloud.count / MOST_CANDIDATES);
+        const next = this.integrated[0] ?? gathered(after.columns[0], chosen, count);
+        this.drawBack(points.cloud, points.logs, stride, next, load(t));
+        after = belief ? points.cloud : cloud;
+        continue;
+      }
+      if (this.tracesAncestry || cloud.isMoved) for (let i = 0; i < count; i++) chosen[i] = after.parents[chosen[i]];
+      else this.stepBack(cloud, after, load(t));
+      after = cloud;
     }
     visit(0, after, chosen);
   }
 
+  /** A value of a single component for each particle, and its log weight. */
+  private pointsOf(cloud: Cloud): { cloud: Cloud; logs: Float64Array } {
+    const { count, isWeighted, weights } = cloud;
+    const logs = isWeighted ? weights.map(Math.log) : new Float64Array(count);
+    if (!this.marginal) return { cloud, logs };
+    const points = new Cloud(1);
+    points.reserve(count);
+    points.count = count;
+    this.marginal.draw(
+      cloud,
+      points.parents.map((_, i) => i),
+      count,
+      this.random,
+      points.columns,
+    );
+    return { cloud: points, logs };
+  }
+
   /**
    * The points of a grid have no ancestors, and a path may run far out in its tails. So each path draws from the backward
-   * kernel itself, in logs, on every `stride`th point from a random one on.
+   * kernel itself, in logs, on every `stride`th point from a random one on. It replaces the `states` by those before.
    */
-  private drawBack(before: Cloud, logs: Float64Array, stride: number, after: Cloud, values: Float64Array): void {
+  private drawBack(
+    before: Cloud,
+    logs: Float64Array,
+    stride: number,
+    states: Float64Array,
+    values: Float64Array,
+  ): void {
     const { chosen, random } = this;
     const size = Math.floor(before.count / stride);
-    const [states, next] = [new Float64Array(size), new Float64Array(size)];
+    const [points, next] = [new Float64Array(size), new Float64Array(size)];
     for (let i = 0; i < this.count; i++) {
       const first = Math.floor(random.uniform() * stride);
-      for (let j = 0; j < size; j++) states[j] = before.columns[0][first + j * stride];
-      const [terms] = transitionDensityOf(this.trace).run(
-        values,
-        [states, next.fill(after.columns[0][chosen[i]])],
-        size,
-      );
+      for (let j = 0; j < size; j++) points[j] = before.columns[0][first + j * stride];
+      const [terms] = transitionDensityOf(this.block).run(values, [points, next.fill(states[i])], size);
       for (let j = 0; j < size; j++) terms[j] = logs[first + j * stride] - terms[j];
       chosen[i] = first + stride * drawByLogs(random, terms, 0, size);
+      states[i] = before.columns[0][chosen[i]];
     }
   }
 

@@ -7,14 +7,14 @@ import { loadParticle } from "./marginal/integrator.ts";
 import type { Smoothing, Weighing } from "./marginal/marginal.ts";
 import { once } from "./model/cached.ts";
 import type { BlockFilter } from "./model-filter.ts";
-import { Cloud, origin } from "./particles/cloud.ts";
+import { Cloud, effectiveCount, origin } from "./particles/cloud.ts";
 import { needsParticles } from "./structure/structure.ts";
 
 export class BlockSmoother {
   /** Whether it has one path of particles, so that its marginal alone is left to smooth. */
   readonly isDeterministic: boolean;
-  /** After `sample`: the distinct particles that the paths go back to, and whether they had to follow their ancestry. */
-  roots = Infinity;
+  /** After `sample`: the step where the paths rest on the fewest particles, and whether they had to follow their ancestry. */
+  narrowest = { t: 0, worth: Infinity };
   tracesAncestry = false;
   private readonly block: BlockFilter;
   private readonly steps: number;
@@ -77,19 +77,24 @@ export class BlockSmoother {
     const into = { tables: marginalPlaces.map((place) => tables[place]), stride: count, first: 0 };
     const { clouds } = this;
     const rows: Int32Array[] = [];
+    // A grid has no hidden noise to smooth given, so the draws on the way back are the paths.
+    const hasGrid = filter.trail.steps.some(({ belief }) => belief);
     if (clouds.length > 0) {
-      const sampler = new BackwardSampler(filter.structure, random, count, moves);
+      const sampler = new BackwardSampler(filter.block, filter.structure, random, count, moves);
       sampler.sample(filter.trail.steps, this.load, (t, cloud, chosen) => {
         for (const [k, place] of places.entries())
           if (tables[place]) takeAt(cloud.columns[k], chosen, count, tables[place].subarray(t * count));
-        if (filter.structure.marginal) rows[t] = chosen.slice();
-        if (t === 0 && needsParticles(filter.structure.particles)) this.roots = new Set(chosen).size;
+        if (hasGrid) for (const [k, column] of sampler.integrated.entries()) into.tables[k]?.set(column, t * count);
+        else if (filter.structure.marginal) rows[t] = chosen.slice();
+        const isDrawn = needsParticles(filter.structure.particles) && !filter.trail.steps[t].belief;
+        const worth = isDrawn && count > 1 ? effectiveCount(chosen, count, cloud.count) : Infinity;
+        if (worth <= this.narrowest.worth) this.narrowest = { t, worth };
         visit?.(t);
       });
       this.tracesAncestry = sampler.tracesAncestry;
     }
     if (this.isDeterministic) return yield* this.whole()?.sample(count, random, into, pace) ?? [];
-    for (let i = 0; i < count && filter.structure.marginal; i++) {
+    for (let i = 0; i < count && filter.structure.marginal && !hasGrid; i++) {
       filter.budget.spend(this.steps * filter.structure.marginal.work);
       yield* this.given((t) => rows[t][i])?.sample(1, random, { ...into, first: i }, pace) ?? [];
     }

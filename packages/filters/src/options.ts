@@ -35,6 +35,9 @@ export function settingsOf(options: Pick<LiveFilterOptions, "particles" | "metho
 /** Whether the filter is free to use all that it has. Other settings name one algorithm, and get it. */
 export const isFree = ({ method, draws }: Settings): boolean => method === "auto" && draws === "weighted";
 
+/** An effective number of particles below this is repaired, or gets a warning. */
+export const fewestOf = (particles: number): number => Math.min(Math.max(particles / 100, 10), particles / 10, 50);
+
 export function checkProbability(p: unknown): number {
   if (typeof p === "number" && p >= 0 && p <= 1) return p;
   throw new MillinerError("INVALID_ARGUMENT", `A quantile's probability must be from 0 to 1, not ${show(p)}.`);

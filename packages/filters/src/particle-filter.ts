@@ -1,14 +1,4 @@
-import {
-  type Budget,
-  MillinerError,
-  NO_INDICES,
-  NO_NUMBERS,
-  type Random,
-  roomy,
-  roomyIndices,
-  Sorter,
-  takeAt,
-} from "@milliner/core";
+import { type Budget, MillinerError, NO_NUMBERS, type Random, roomy, Sorter, takeAt } from "@milliner/core";
 import type { Analysis } from "./components/analysis.ts";
 import { analysisOf } from "./components/analysis.ts";
 import { Stage } from "./components/stage.ts";
@@ -17,7 +7,7 @@ import type { Recording } from "./marginal/marginal.ts";
 import type { Trace } from "./model/trace.ts";
 import type { Settings } from "./options.ts";
 import { isFree } from "./options.ts";
-import { Cloud, origin } from "./particles/cloud.ts";
+import { Cloud, effectiveCount, origin } from "./particles/cloud.ts";
 import { Genealogy } from "./particles/genealogy.ts";
 import type { DrawKind, FilterMethod, StepKind } from "./results/types.ts";
 import { takeStep } from "./steps/rules.ts";
@@ -52,6 +42,7 @@ export interface Shared {
 
 /** The filter of one block, between two steps. */
 export class ParticleFilter implements Move {
+  readonly block: Trace;
   readonly structure: Structure;
   readonly values: Float64Array;
   readonly random: Random;
@@ -92,12 +83,13 @@ export class ParticleFilter implements Move {
   private readonly evened: Cloud;
   private readonly sorter = new Sorter();
   private spare: Float64Array = NO_NUMBERS;
-  private offspring: Int32Array = NO_INDICES;
+  private counted: number | undefined;
 
   constructor(block: Trace, structure: Structure, { values, random, settings, budget, isWatched }: Shared) {
     const { marginal, particles: trace } = structure;
     const size = trace.state.length;
     const isExact = isFree(settings) && !needsParticles(trace);
+    this.block = block;
     this.structure = structure;
     this.analysis = analysisOf(proposalFor(structure).trace);
     this.integrator = marginal && new Integrator(structure, marginal);
@@ -127,9 +119,10 @@ export class ParticleFilter implements Move {
   attempt(): void {
     this.take();
     this.review = this.watcher?.review(this);
-    if (!this.review?.isRepaired || this.structure.marginal) return;
+    if (!this.review?.isRepaired || this.to.columns.length === 0) return;
     // A grid's points have no ancestors, and are no draws.
     this.kind = "weighted";
+    this.counted = this.particles;
     this.proposals = this.accepted = 0;
     this.obstacle = undefined;
     this.nextGenealogy = Genealogy.NONE;
@@ -149,16 +142,12 @@ export class ParticleFilter implements Move {
 
   /** The effective number of ancestors that carried the attempt. */
   countAncestors(): number {
-    const { to, cloud } = this;
-    const { count, parents } = to;
-    if (this.review?.isRepaired) return this.particles;
-    if (to.isWeighted || cloud.count === 1) return Math.min(this.ancestors ?? Infinity, to.effectiveSize());
-    if (this.ancestors !== undefined) return this.ancestors;
-    this.offspring = roomyIndices(this.offspring, cloud.count);
-    const offspring = this.offspring.fill(0, 0, cloud.count);
-    let pairs = 0;
-    for (let i = 0; i < count; i++) pairs += offspring[parents[i]]++;
-    return (count * count) / (2 * pairs + count);
+    const { to, cloud, ancestors } = this;
+    this.counted ??=
+      to.isWeighted || cloud.count === 1
+        ? Math.min(ancestors ?? Infinity, to.effectiveSize())
+        : (ancestors ?? effectiveCount(to.parents, to.count, cloud.count));
+    return this.counted;
   }
 
   evenAncestors(): void {
@@ -170,7 +159,7 @@ export class ParticleFilter implements Move {
   private take(): void {
     const { values, to } = this;
     this.from = this.cloud;
-    this.ancestors = this.obstacle = this.tempered = this.review = undefined;
+    this.ancestors = this.counted = this.obstacle = this.tempered = this.review = undefined;
     if (to.columns.length === 0) {
       to.reserve(1);
       to.count = 1;
@@ -213,7 +202,7 @@ export class ParticleFilter implements Move {
     const repair = isPoor(2 * ancestors, this.particles) ? temper : refresh;
     this.tempered = repair(this.analysis, this, this.trail, this.windowLength, this.credit);
     this.kind = "weighted";
-    this.obstacle = undefined;
+    this.obstacle = this.counted = undefined;
     this.nextGenealogy = this.genealogy.after(this.to, this.analysis.trace.visible);
     this.ancestors = Math.max(ancestors, Math.min(worth(), this.particles));
   }

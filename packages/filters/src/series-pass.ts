@@ -12,7 +12,7 @@ import { type StateSpace, traceOf } from "./model/state-space.ts";
 import type { Names, Shaped } from "./model/types.ts";
 import type { Belief } from "./model-filter.ts";
 import { ModelFilter } from "./model-filter.ts";
-import { checkKept, FILTER_OPTIONS, probabilitiesOf, settingsOf, valuesOf } from "./options.ts";
+import { checkKept, FILTER_OPTIONS, fewestOf, probabilitiesOf, settingsOf, valuesOf } from "./options.ts";
 import { Cloud } from "./particles/cloud.ts";
 import { Summaries } from "./particles/summary.ts";
 import { arrayOf } from "./results/array.ts";
@@ -20,7 +20,7 @@ import { recordDerived } from "./results/derived.ts";
 import { marginalsOf } from "./results/marginals.ts";
 import { planOf } from "./results/plan.ts";
 import type { FilterOptions, FilterResult, Marginals, StepKind } from "./results/types.ts";
-import { fewestOf, StepWarnings } from "./results/warnings.ts";
+import { StepWarnings } from "./results/warnings.ts";
 import type { Data } from "./series.ts";
 import { loadStep, readData } from "./series.ts";
 import { Transform } from "./transform.ts";
@@ -99,7 +99,7 @@ export class SeriesPass {
     if (isSmoothing || beliefs)
       checkKept(data.steps * each, `Keeping ${settings.particles} particles for each of ${data.steps} steps`);
     if (isSmoothing) for (const block of blocks) BlockSmoother.prepare(block, data.steps);
-    const stepWarnings = new StepWarnings(filter);
+    const stepWarnings = new StepWarnings(filter, isSmoothing);
     const random = once(() => new Random(this.seed, "derived"));
     for (let t = 0; t < data.steps; t++) {
       if (pace.isDue) yield;

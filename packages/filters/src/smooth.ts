@@ -6,14 +6,13 @@ import type { StateSpace } from "./model/state-space.ts";
 import type { Names } from "./model/types.ts";
 import { checkPinned, summarizeBlock } from "./model-filter.ts";
 import type { Settings } from "./options.ts";
-import { checkKept, isFree } from "./options.ts";
+import { checkKept, fewestOf, isFree } from "./options.ts";
 import { Cloud } from "./particles/cloud.ts";
 import type { Summaries } from "./particles/summary.ts";
 import { arrayOf } from "./results/array.ts";
 import { recordDerived } from "./results/derived.ts";
 import { marginalsOf } from "./results/marginals.ts";
 import type { FilterOptions, Series, SmoothResult } from "./results/types.ts";
-import { fewestOf } from "./results/warnings.ts";
 import { SeriesPass } from "./series-pass.ts";
 
 const MOVES = 3;
@@ -132,16 +131,18 @@ export function smooth<
   return Object.defineProperty(result, "paths", { get, enumerable: true }) as SmoothResult<State, Observed, Derived>;
 }
 
-function rootWarning({ roots, tracesAncestry }: BlockSmoother, settings: Settings, steps: number): string[] {
-  const fewest = fewestOf(settings.particles);
-  if (tracesAncestry && steps > 1 && (roots < 3 * fewest || !isFree(settings))) {
+function rootWarning(
+  { narrowest: { t, worth }, tracesAncestry }: BlockSmoother,
+  settings: Settings,
+  steps: number,
+): string[] {
+  const isNarrow = worth < 3 * fewestOf(settings.particles);
+  const seen = `rest on effectively ${worth.toFixed(1)} particles at step ${t}`;
+  if (tracesAncestry && steps > 1 && (isNarrow || !isFree(settings))) {
     return [
-      `A component of the state is deterministic, so paths follow their ancestry, and go back to ${roots} distinct ` +
-        "particles at step 0. Early steps may be poorly smoothed: give that component a little noise, or use more particles.",
+      `A component of the state is deterministic, so paths follow their ancestry, and ${seen}. ` +
+        "Early steps may be poorly smoothed: give that component a little noise, or use more particles.",
     ];
   }
-  if (roots >= Math.min(10, fewest)) return [];
-  return [
-    `The paths go back to only ${roots} distinct particles at step 0, so early steps may be poorly smoothed. Use more particles.`,
-  ];
+  return isNarrow ? [`The paths ${seen}, so the steps near it may be poorly smoothed. Use more particles.`] : [];
 }

@@ -108,15 +108,15 @@ export class Matching extends GaussianMarginal implements Marginal {
     return logDensity;
   }
 
-  /** The share of each component's variance that arose in the last `memory` steps, at the least, if observations had an sd of 1. */
-  freshShare(point: Float64Array, memory: number): number {
+  /** The share of each component's variance that arose in the last `memory` steps, at the least, if observations had this sd. */
+  freshShare(point: Float64Array, memory: number, noiseSd: number): number {
     const { dynamics, width } = this;
     const varianceAfter = (first: number, steps: number): number[] => {
       let [from, to] = [new Float64Array(width), new Float64Array(width)];
       for (let t = first; t < first + steps; t++) {
         point[this.timeAt] = t;
         dynamics.predict(point, from, 0, to, 0);
-        for (const { projection } of this.linksAt(point)) projection.observe(dynamics, to, 0, 0, 0, 1);
+        for (const { projection } of this.linksAt(point)) projection.observe(dynamics, to, 0, 0, 0, noiseSd ** 2);
         [from, to] = [to, from];
       }
       return this.components.map((_, k) => dynamics.ud.varianceOf(from, 0, k));

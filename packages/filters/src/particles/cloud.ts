@@ -146,6 +146,17 @@ export function indexAt(totals: Float64Array, count: number, u: number): number 
   return low;
 }
 
+let offspring: Int32Array = NO_INDICES;
+
+/** The effective number of different ones among `count` indices, which are below `room`. */
+export function effectiveCount(indices: Int32Array, count: number, room: number): number {
+  offspring = roomyIndices(offspring, room);
+  const tally = offspring.fill(0, 0, room);
+  let pairs = 0;
+  for (let i = 0; i < count; i++) pairs += tally[indices[i]]++;
+  return (count * count) / (2 * pairs + count);
+}
+
 export function shuffle(indices: Int32Array, count: number, random: Random): void {
   for (let i = count - 1; i > 0; i--) {
     const j = Math.floor(random.uniform() * (i + 1));

@@ -30,7 +30,7 @@ export function planOf({ trace, blocks, shared: { settings } }: ModelFilter, kin
   });
   const tempered = blocks.reduce((total, { filter }) => total + filter.temperedSteps, 0);
   const gridded = blocks.reduce(
-    (total, { filter }) => total + (filter.structure.marginal ? 0 : filter.repairedSteps),
+    (total, { filter }) => total + (filter.cloud.columns.length === 0 ? 0 : filter.repairedSteps),
     0,
   );
   const tally = (["weighted", "exact"] as const)

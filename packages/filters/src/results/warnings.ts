@@ -1,6 +1,6 @@
 import { normalArguments } from "../model/part.ts";
 import type { ModelFilter, StepReport } from "../model-filter.ts";
-import { isFree } from "../options.ts";
+import { fewestOf, isFree } from "../options.ts";
 import type { Doubt } from "../watch/watch.ts";
 
 const MOST_LISTED = 10;
@@ -14,12 +14,10 @@ export function listed(items: readonly (number | string)[]): string {
 
 const stepsOf = (steps: readonly number[]): string => `${steps.length === 1 ? "step" : "steps"} ${listed(steps)}`;
 
-/** An effective number of particles below this gets a warning. */
-export const fewestOf = (particles: number): number => Math.min(Math.max(particles / 100, 10), particles / 10, 50);
-
 /** Collects the steps that a user should know about. */
 export class StepWarnings {
   private readonly filter: ModelFilter;
+  private readonly isSmoothing: boolean;
   private readonly starved: number[] = [];
   private readonly hatless: number[] = [];
   /** For each component that collapsed, the first step of that. */
@@ -31,7 +29,8 @@ export class StepWarnings {
   private leastWorth = Infinity;
   private obstacle = "";
 
-  constructor(filter: ModelFilter) {
+  constructor(filter: ModelFilter, isSmoothing = false) {
+    this.isSmoothing = isSmoothing;
     this.filter = filter;
   }
 
@@ -45,7 +44,8 @@ export class StepWarnings {
     }
     for (const { block, filter, places } of blocks) {
       const doubt = filter.review?.doubt;
-      if (doubt) {
+      // The other causes spoil only the filtered estimates.
+      if (doubt && (doubt.cause === "lost" || !this.isSmoothing)) {
         const steps = this.doubted.get(doubt.cause) ?? new Set();
         for (const step of doubt.steps) steps.add(step);
         this.doubted.set(doubt.cause, steps);

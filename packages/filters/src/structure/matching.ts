@@ -6,6 +6,7 @@ import {
   constant,
   dependsOn,
   type Expr,
+  evaluator,
   MillinerError,
   nodesOf,
   rewriter,
@@ -14,7 +15,7 @@ import {
 } from "@milliner/core";
 import { holdsByRange } from "../components/guard.ts";
 import { Dynamics } from "../marginal/dynamics.ts";
-import { isFlat, linearComponents } from "../marginal/linear-part.ts";
+import { asNormal, isFlat, linearComponents } from "../marginal/linear-part.ts";
 import { pointSymbolsOf } from "../marginal/marginal.ts";
 import type { Predicted } from "../marginal/matching.ts";
 import { Matching, WIDE_SD } from "../marginal/matching.ts";
@@ -89,12 +90,18 @@ function claim(block: Trace): Structure | undefined {
     kept,
   );
   const marginal = new Matching(kept, dynamics, block, observed);
+  // Noise that is added to the predictor has a scale of its own. Through a link, one observation has an sd of about 1.
+  const [scale] = observed.flatMap(({ part, predictor }) => {
+    const [location, sd] = asNormal(part, () => constant(1)) ?? [];
+    return location === predictor && sd ? [sd] : [];
+  });
   const suits = (values: Float64Array): boolean => {
     if (block.initial.some(isFlat) || kept.length > MOST_FOR_PARTICLES) return true;
     // A live filter has no data yet, so the choice rests on the parameters alone.
     const point = values.map((value, i) => (i >= block.timeAt && Number.isNaN(block.fixed[i].value) ? 1 : value));
     try {
-      return marginal.freshShare(point, kept.length === 1 ? SCALAR_MEMORY : MEMORY) < FRESH_ENOUGH;
+      const noiseSd = scale ? evaluator((leaf) => point[block.fixed.indexOf(leaf)])(scale) || 1 : 1;
+      return marginal.freshShare(point, kept.length === 1 ? SCALAR_MEMORY : MEMORY, noiseSd) < FRESH_ENOUGH;
     } catch (error) {
       if (error instanceof MillinerError) return false;
       throw error;

@@ -3,6 +3,7 @@
 
 import { Columns, Coordinate, symbolsOf } from "@milliner/core";
 import { analysisOf } from "../components/analysis.ts";
+import { isFlat } from "../marginal/linear-part.ts";
 import { carryLogs, type LogMoves, normalizeLogs, plainOf } from "../marginal/log-sums.ts";
 import { cached } from "../model/cached.ts";
 import { guardedPotential } from "../model/joint.ts";
@@ -133,8 +134,8 @@ export class Grid {
     return logs;
   }
 
-  /** Takes the step in `values`. There is nothing `before` the first one. */
-  step(values: Float64Array, before: Float64Array | undefined): GridStep | Flaw {
+  /** Takes the step in `values`. There is nothing `before` the first one. With `mayBeCut`, the state may reach beyond the nodes. */
+  step(values: Float64Array, before: Float64Array | undefined, mayBeCut = false): GridStep | Flaw {
     const { count } = this.nodes;
     const logs = new Float64Array(count);
     const moves = before && this.movesAt(values);
@@ -148,12 +149,12 @@ export class Grid {
     let mode = 0;
     for (let i = 1; i < count; i++) if (logs[i] > logs[mode]) mode = i;
     const [isLow, isHigh] = [logs[0] > MOST_AT_END, logs[count - 1] > MOST_AT_END];
-    if (isLow || isHigh) return isLow && isHigh ? "both" : isLow ? "low" : "high";
+    if (!mayBeCut && (isLow || isHigh)) return isLow && isHigh ? "both" : isLow ? "low" : "high";
     if (Math.exp(logs[mode]) > MOST_MASS) return "spacing";
     if (before && moves) {
       if (before.some((log, j) => log + moves.logs[j * count + mode] - predicted[mode] > Math.log(MOST_ANCESTRY)))
         return "spacing";
-      if (Math.abs(normalizeLogs(predicted)) > MOST_LEAK)
+      if (!mayBeCut && Math.abs(normalizeLogs(predicted)) > MOST_LEAK)
         return Math.max(predicted[0], predicted[count - 1]) > MOST_AT_END ? "both" : "spacing";
     }
     return { belief: this.beliefOf(logs), logDensity };
@@ -163,7 +164,8 @@ export class Grid {
   private fillRow(stage: number, values: Float64Array, j: number, row: Float64Array): void {
     const { trace, logWidths } = this;
     const [nodes] = this.points.columns;
-    const logMass = analysisOf(trace).situationAt(values).stage.components[0].prepare(values);
+    const [component] = analysisOf(trace).situationAt(values).stage.components;
+    const logMass = isFlat(component.part) ? 0 : component.prepare(values);
     const [potentials] = gridModelOf(trace).stages[stage].run(values, [row.fill(nodes[j]), nodes], row.length);
     for (let i = 0; i < row.length; i++)
       row[i] = potentials[i] > -Infinity ? logWidths[i] - potentials[i] - logMass : -Infinity;

@@ -26,6 +26,7 @@ interface Remembered {
 }
 
 export class Rematching implements Recovery {
+  readonly feelsPulls = true;
   private readonly trace: Trace;
   private readonly marginal: Matching;
   /** The statistics before the remembered steps. */

@@ -9,6 +9,8 @@ export const MOST_NODES = 1024;
 const REACH = 10;
 /** Where the steps are too many for one grid, this share of them is tried, down to so many. */
 const [SHORTER, FEWEST_STEPS] = [0.6, 24];
+/** After a wide start, so many steps may have tails beyond the nodes. What lies there has no bearing on the later ones. */
+const OPENING = 8;
 /** A unit of credit pays for this many moves between nodes, and for a quarter as many if their chances change at each step. */
 const MOVES_PER_CREDIT = 10_000;
 /** A state is as good as the best for an observation if its log-likelihood is no further below. */
@@ -27,6 +29,8 @@ export interface Replayed {
   readonly steps: readonly GridStep[];
   /** How many of the first of them still remember that they set out from a normal. */
   readonly settling: number;
+  /** How many may have lost tails, so that only their part in the later ones is right. */
+  readonly unsure: number;
 }
 
 export const costOf = (trace: Trace, { count }: Nodes): number =>
@@ -75,8 +79,10 @@ export class Replay {
     const finest = isWhole ? 0 : sd / Math.sqrt(2 * summaries.length);
     let spacing = sd / 2.5;
     const last = summaries.length - 1;
+    const unsure = isWhole ? Math.min(OPENING, last) : 0;
+    const held = centres.filter((_, s) => s >= unsure || sds[s] < REACH * sd);
     const targets = seeks ? [targetOf(trace, summaries[last].values, centres[last], spacing)] : [];
-    let [low, high] = [Math.min(...centres, ...targets) - REACH * sd, Math.max(...centres, ...targets) + REACH * sd];
+    let [low, high] = [Math.min(...held, ...targets) - REACH * sd, Math.max(...held, ...targets) + REACH * sd];
     for (let tooWide = Infinity; ; ) {
       spacing = Math.max(spacing, (high - low) / (MOST_NODES - 1), finest);
       if (!(spacing > 0 && spacing < 0.9 * tooWide && spacing < 2 * sd)) return undefined;
@@ -89,8 +95,8 @@ export class Replay {
       );
       normalizeLogs(start);
       const steps: GridStep[] = [];
-      const flaw = this.pass(grid, summaries.slice(isWhole ? 0 : 1), isWhole ? undefined : start, steps);
-      if (!flaw) return { grid, steps, settling: isWhole ? 0 : steps.length >> 2 };
+      const flaw = this.pass(grid, summaries.slice(isWhole ? 0 : 1), isWhole ? undefined : start, unsure, steps);
+      if (!flaw) return { grid, steps, unsure, settling: isWhole ? 0 : steps.length >> 2 };
       const more = (high - low) / 2;
       if (flaw === "spacing") [tooWide, spacing] = [spacing, 0.6 * spacing];
       if (flaw === "low" || flaw === "both") low -= more;
@@ -102,13 +108,14 @@ export class Replay {
     grid: Grid,
     summaries: readonly Summary[],
     start: Float64Array | undefined,
+    unsure: number,
     steps: GridStep[],
   ): Flaw | undefined {
     // Laying out the moves costs a few steps.
     this.cost += 4 * costOf(this.trace, grid.nodes);
     for (const { values } of summaries) {
       this.cost += costOf(this.trace, grid.nodes);
-      const step = grid.step(values, steps.at(-1)?.belief.logs ?? start);
+      const step = grid.step(values, steps.at(-1)?.belief.logs ?? start, steps.length < unsure);
       if (typeof step === "string") return step;
       steps.push(step);
     }

@@ -2,7 +2,11 @@
 // Striebel, 1965). When that mean leaves the particles that the step had, or the filter stops following the observations, the
 // last steps are taken again on a grid. The grid then serves until the series has been calm for a while.
 
+import type { Marginal } from "../marginal/marginal.ts";
 import type { Trace } from "../model/trace.ts";
+import { fewestOf } from "../options.ts";
+import { Cloud } from "../particles/cloud.ts";
+import { Summaries } from "../particles/summary.ts";
 import type { Trail } from "../tempering/trail.ts";
 import { Grid, gridModelOf } from "./grid.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
@@ -13,7 +17,7 @@ const [MEMORY, CALM] = [128, 24];
 /** The particles of a step reach to where this share of them is left, but at least and at most so many sds. */
 const [OUTERMOST, LEAST_REACH, MOST_REACH] = [1 / 400, 2.5, 4];
 /** Without a repair, a mean that has left the particles and moved this many sds is reported. */
-const FAR = 3.75;
+const FAR = 3;
 /** A grid's points with a lower log weight are not handed on as particles. */
 const WEIGHTLESS = -36;
 
@@ -41,6 +45,9 @@ interface Serving {
 }
 
 export class Tails implements Recovery {
+  readonly feelsPulls: boolean;
+  private readonly marginal: Marginal | undefined;
+  private readonly summaries = new Summaries(1, 1, []);
   private readonly trace: Trace;
   private readonly mayRepair: boolean;
   private steps: Remembered[] = [];
@@ -48,14 +55,17 @@ export class Tails implements Recovery {
   /** Of the attempt: the moments of its particles, their slope, and the mean of their parents. */
   private readonly noted = { mean: 0, sd: 0, slope: 0, parents: 0 };
 
-  /** `isFree` says whether the filter may use all that it has. */
-  constructor(trace: Trace, isFree: boolean) {
+  /** `isFree` says whether the filter may use all that it has. With a `marginal`, the particles carry only hidden noise. */
+  constructor(trace: Trace, isFree: boolean, marginal?: Marginal) {
+    this.marginal = marginal;
     this.trace = trace;
     this.mayRepair =
       isFree && [...trace.initial, ...trace.transition].every(({ definition }) => definition?.discrete === false);
+    this.feelsPulls = this.mayRepair && !marginal;
   }
 
   note({ cloud, to }: Attempt): void {
+    if (this.marginal) return;
     const { count, parents, weights, isWeighted } = to;
     const [now, before] = [to.columns[0], cloud.columns[0]];
     // Sums about one of the values do not cancel when the spread is tiny.
@@ -81,10 +91,11 @@ export class Tails implements Recovery {
 
   review(attempt: Attempt, surprise: number): Review {
     const step = this.remembered(attempt);
-    const shift = this.noted.parents - (this.steps.at(-1)?.mean ?? 0);
+    const shift = this.marginal ? 0 : this.noted.parents - (this.steps.at(-1)?.mean ?? 0);
     const strayed = this.move(shift, false);
     const seeks = surprise > SUSPECT;
-    const isSuspect = seeks || strayed > 0;
+    const isSuspect =
+      seeks || strayed > 0 || (this.mayRepair && attempt.countAncestors() < fewestOf(attempt.particles));
     const replay = this.mayRepair && (isSuspect || this.serving) ? new Replay(this.trace, attempt.credit) : undefined;
     const replayed =
       replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run([...this.steps, step], seeks));
@@ -131,6 +142,12 @@ export class Tails implements Recovery {
   }
 
   private remembered({ to, values, logDensity }: Attempt): Remembered {
+    const { marginal, summaries } = this;
+    if (marginal) {
+      marginal.summarize(to, summaries, 0, [0]);
+      const [[[mean]], [[sd]]] = [summaries.mean, summaries.sd];
+      return { values: values.slice(), mean, sd, logDensity, below: Infinity, above: Infinity, slope: 0, moved: 0 };
+    }
     const { mean, sd, slope } = this.noted;
     const [sorted, skipped] = [to.columns[0], Math.floor(OUTERMOST * to.count)];
     const [below, above] = [mean - sorted[skipped], sorted[to.count - 1 - skipped] - mean];
@@ -179,31 +196,32 @@ export class Tails implements Recovery {
       return undefined;
     replay.cost += costOf(trace, grid.nodes);
     const step = grid.step(values, logs);
-    return typeof step === "string" ? undefined : { grid, steps: [step], settling: 0 };
+    return typeof step === "string" ? undefined : { grid, steps: [step], settling: 0, unsure: 0 };
   }
 
   private repair(
     attempt: Attempt,
     step: Remembered,
-    { grid, steps: all, settling }: Replayed,
+    { grid, steps: all, unsure, settling }: Replayed,
     isSuspect: boolean,
   ): Omit<Review, "cost"> {
     const taken = all.slice(settling).map((each) => ({ ...each, moments: each.belief.moments() }));
     const steps = [...this.steps, step].slice(-taken.length);
     const { belief } = taken[taken.length - 1];
     const wrong = taken.flatMap(({ moments: [mean, sd] }, s) =>
-      steps[s] !== step && Math.abs(steps[s].mean - mean) > wrongBy(attempt.particles) * sd
+      s >= unsure && steps[s] !== step && Math.abs(steps[s].mean - mean) > wrongBy(attempt.particles) * sd
         ? steps[s].values[this.trace.timeAt]
         : [],
     );
-    attempt.to.copy(belief.divided(WEIGHTLESS).cloud);
+    const { cloud } = belief.divided(WEIGHTLESS);
+    attempt.to.copy(this.marginal ? asGaussians(cloud, attempt.to) : cloud);
     attempt.logDensity += taken.reduce((total, { logDensity }, s) => total + logDensity - steps[s].logDensity, 0);
     const doubt: Doubt | undefined = wrong.length > 0 ? { cause: "late", steps: wrong } : undefined;
     const commit = (trail: Trail): void => {
       const left = isSuspect ? CALM : (this.serving?.left ?? 0) - 1;
       this.serving = left > 0 ? { grid, logs: belief.logs, left } : undefined;
       for (const [s, { moments, logDensity }] of taken.entries()) {
-        [steps[s].mean, steps[s].sd] = moments;
+        if (s >= unsure) [steps[s].mean, steps[s].sd] = moments;
         steps[s].logDensity = logDensity;
       }
       for (const each of this.steps) each.moved = 0;
@@ -216,6 +234,15 @@ export class Tails implements Recovery {
   private keep(step: Remembered): void {
     if (this.steps.push(step) > MEMORY) this.steps.shift();
   }
+}
+
+/** Points as Gaussians with no variance. Hidden noise is drawn afresh at each step, so any of `like` will do. */
+function asGaussians({ count, columns: [points], weights }: Cloud, like: Cloud): Cloud {
+  const cloud = new Cloud(like.columns.length, like.width);
+  cloud.reserve(count);
+  for (const [k, column] of cloud.columns.entries()) column.fill(like.columns[k][0]);
+  for (let i = 0; i < count; i++) cloud.statistics[i * like.width] = points[i];
+  return Object.assign(cloud, { count, weights, isWeighted: true });
 }
 
 /** A few particles err by more than `WRONG` in any case. */

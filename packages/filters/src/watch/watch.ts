@@ -20,6 +20,7 @@ export interface Attempt extends Move {
   readonly cloud: Cloud;
   /** What is left for repairs. */
   readonly credit: number;
+  countAncestors(): number;
 }
 
 /** What a recovery made of an attempt. */
@@ -35,6 +36,8 @@ export interface Review {
 
 /** It remembers the last steps of one filter, and takes them again in a better way when the filter has gone astray. */
 export interface Recovery {
+  /** Whether it sees for itself, and repairs, what a log-concave likelihood can do to the filter. */
+  readonly feelsPulls: boolean;
   /** Sees the new particles while their parents are still in order. */
   note?(attempt: Attempt): void;
   /** `surprise` is the evidence that the filter is not following the observations. Nothing is kept until `commit`. */

@@ -9,11 +9,10 @@ import { alwaysPulls, Surprises } from "./surprises.ts";
 import { Tails } from "./tails.ts";
 import { ALARMING, type Attempt, type Recovery, type Review } from "./watch.ts";
 
-function recoveryFor({ marginal, particles }: Structure, isFree: boolean): Recovery | undefined {
-  if (marginal instanceof Matching) return new Rematching(particles, marginal);
-  return particles.state.length === 1 && particles.visible === 1
-    ? new Tails(particles, isFree && !marginal)
-    : undefined;
+function recoveryFor(block: Trace, { marginal, particles }: Structure, isFree: boolean): Recovery | undefined {
+  if (marginal instanceof Matching) return new Rematching(block, marginal);
+  if (block.state.length === 1) return new Tails(block, isFree, marginal);
+  return particles.state.length === 1 && particles.visible === 1 ? new Tails(particles, false) : undefined;
 }
 
 export class Watcher {
@@ -22,8 +21,8 @@ export class Watcher {
   private readonly timeAt: number;
 
   constructor(block: Trace, structure: Structure, isFree: boolean) {
-    this.surprises = alwaysPulls(block) ? undefined : new Surprises(block, structure);
-    this.recovery = recoveryFor(structure, isFree);
+    this.recovery = recoveryFor(block, structure, isFree);
+    this.surprises = this.recovery?.feelsPulls && alwaysPulls(block) ? undefined : new Surprises(block, structure);
     this.timeAt = block.timeAt;
   }
 
