@@ -124,7 +124,7 @@ describe("a saved filter", () => {
   });
 
   it.each<[string, object]>([
-    ["version", { version: 3 }],
+    ["version", { version: 4 }],
     ["format", { format: "other" }],
     ["steps", { steps: -1 }],
     ["random", { random: [0, 0, 0, 0] }],

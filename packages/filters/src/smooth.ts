@@ -136,7 +136,7 @@ function rootWarning(
   settings: Settings,
   steps: number,
 ): string[] {
-  const isNarrow = worth < 3 * fewestOf(settings.particles);
+  const isNarrow = worth < (tracesAncestry ? 3 : 2) * fewestOf(settings.particles);
   const seen = `rest on effectively ${worth.toFixed(1)} particles at step ${t}`;
   if (tracesAncestry && steps > 1 && (isNarrow || !isFree(settings))) {
     return [

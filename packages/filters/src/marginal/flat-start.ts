@@ -77,7 +77,7 @@ export class FlatStart {
     if (this.count === 0) return;
     to[at + ud.width + APART] = Number(!other || other.isApart(from, fromAt));
     if (!this.isApart(to, at)) return;
-    to.fill(0, at + ud.width + NOISE, at + width);
+    to.fill(0, at + ud.width + NOISE, at + (other ? rows[0] : width));
     if (!other) {
       for (const row of rows) to[at + row + VARIANCE] = FLAT_VARIANCE;
       return;

@@ -11,6 +11,13 @@ import type { LoadPoint, PathTables, Smoothing } from "./marginal.ts";
 /** Conditions the second half of a pair on the observation of step `t`, and returns its log density. */
 export type UpdatePair = (point: Float64Array, pairs: Float64Array, at: number, t: number) => number;
 
+function addCombination(columns: readonly Float64Array[], weights: Float64Array, to: Float64Array): void {
+  for (let k = 0; k < columns.length; k++) {
+    const [column, weight] = [columns[k], weights[k]];
+    if (weight !== 0) for (let i = 0; i < column.length; i++) to[i] += weight * column[i];
+  }
+}
+
 export class GaussianSmoother implements Smoothing {
   logLikelihood = 0;
   readonly steps: number;
@@ -66,19 +73,14 @@ export class GaussianSmoother implements Smoothing {
     let [standard, earlier] = [new Float64Array(ud.width), new Float64Array(ud.width)];
     const state = new Float64Array(flat.width);
     const [start, ...directions] = this.startDirections();
-    // For each direction of the starts, how the standardised state's mean moves with it.
-    const shifts = directions.map(() => new Float64Array(ud.size));
+    // For each flat start, how the means of the standardised state and of the state move with it.
+    const [shifts, columns] = [0, 1].map(() => directions.map(() => new Float64Array(size)));
     for (let j = 0; j < size; j++) standard[starts[j] + j] = this.varianceAt(this.steps - 1, size + j);
     for (let t = this.steps - 1; t >= 0; t--) {
       if (pace.isDue) yield;
       const at = t * flatPair.width;
       dynamics.half(pairs, at, false, earlier);
       this.combine(at, standard, size, state);
-      if (flat.count > 0) {
-        vector.set(state.subarray(0, size), size);
-        flatPair.addColumns(pairs, at, start, 0, vector);
-        state.set(vector.subarray(size));
-      }
       for (let i = 0; i < size; i++) earlier[i] = vector[i];
       for (let j = 0; j < size; j++) {
         const variance = standard[starts[j] + j];
@@ -86,9 +88,14 @@ export class GaussianSmoother implements Smoothing {
         state[starts[j] + j] = variance;
         ud.add(earlier, 0, vector, 0, variance);
       }
-      for (const [j, direction] of directions.entries()) {
-        this.follow(at, shifts[j], direction);
-        ud.add(state, 0, vector, size, flatPair.varianceAt(pairs, this.lastAt, j));
+      for (let k = 0; k < flat.count; k++) {
+        this.combine(at, shifts[k], size, columns[k], at + flatPair.columnsAt + 2 * size * k);
+        for (let i = 0; i < size; i++) shifts[k][i] = vector[i];
+      }
+      addCombination(columns, start, state);
+      for (let j = 0; j < flat.count; j++) {
+        addCombination(columns, directions[j], vector.fill(0));
+        ud.add(state, 0, vector, 0, flatPair.varianceAt(pairs, this.lastAt, j));
       }
       visit(t, state);
       [standard, earlier] = [earlier, standard];
@@ -164,34 +171,17 @@ export class GaussianSmoother implements Smoothing {
     });
   }
 
-  /** Writes to the vector how a pair's mean moves with a direction of the starts, and takes `shift` one step back. */
-  private follow(at: number, shift: Float64Array, direction: Float64Array): void {
-    const { pairs, vector } = this;
-    const {
-      ud: { size },
-      pair,
-      flatPair,
-    } = this.dynamics;
-    vector.fill(0, 0, size).set(shift, size);
-    for (let j = size; j < 2 * size; j++) {
-      const [column, value] = [at + pair.starts[j], vector[j]];
-      if (value !== 0) for (let i = 0; i < j; i++) vector[i] += pairs[column + i] * value;
-    }
-    flatPair.addColumns(pairs, at, direction, 0, vector);
-    for (let i = 0; i < size; i++) shift[i] = vector[i];
-  }
-
   /**
    * The second half's columns of a pair, times column `j` of a factor. The first half of that goes to the vector, and the
-   * second to column `j` of `state`. The means count as one more column. Several rows at a time keep their sums in registers.
+   * second to column `j` of `state`. The means, or what is at `base`, count as one more column. Several rows at a time keep their sums in registers.
    */
-  private combine(at: number, factor: Float64Array, j: number, state: Float64Array): void {
+  private combine(at: number, factor: Float64Array, j: number, state: Float64Array, base = at): void {
     const { pairs, vector } = this;
     const { ud, pair } = this.dynamics;
     const { size } = ud;
     const start = j < size ? ud.starts[j] : 0;
     const first = at + pair.starts[size];
-    const last = j < size ? at + pair.starts[size + j] : at;
+    const last = j < size ? at + pair.starts[size + j] : base;
     let i = 0;
     for (; i + 3 < size; i += 4) {
       let a = pairs[last + i];

@@ -15,6 +15,8 @@ import { Cloud } from "../particles/cloud.ts";
 const [MOST_MASS, MOST_ANCESTRY] = [0.33, 0.55];
 /** The log mass that an end may have, and how far from 1 the mass of a prediction may be. */
 const [MOST_AT_END, MOST_LEAK] = [-16, 0.004];
+/** A point with a lower log weight shows in no summary. */
+export const WEIGHTLESS = -30;
 /** For summaries and paths, each node is divided into this many points. */
 export const DIVISIONS = 16;
 
@@ -61,11 +63,12 @@ export class GridBelief {
   /** As particles, without those whose log weight is below `least`. Between nodes the logs are cubic, so a normal stays one. */
   divided(least = -Infinity): { cloud: Cloud; logs: Float64Array } {
     const { first, spacing, count } = this.nodes;
+    const { logs: own } = this;
     const cloud = new Cloud(1);
     const logs = new Float64Array(count * DIVISIONS);
     cloud.reserve(logs.length);
     for (let i = 1; i < count - 2; i++) {
-      const [a, b, c, d] = this.logs.subarray(i - 1, i + 3);
+      const [a, b, c, d] = [own[i - 1], own[i], own[i + 1], own[i + 2]];
       if (Math.max(b, c) < least) continue;
       for (let k = 0; k < DIVISIONS; k++) {
         const s = k / DIVISIONS;
@@ -86,13 +89,16 @@ export class GridBelief {
 
   moments(): [mean: number, sd: number] {
     const { first, spacing } = this.nodes;
-    const weights = this.logs.map(plainOf);
-    const values = weights.map((_, i) => this.coordinate.toValue(first + i * spacing));
-    const mean = weights.reduce((total, weight, i) => total + weight * values[i], 0);
-    return [
-      mean,
-      Math.sqrt(weights.reduce((total, weight, i) => total + (weight && weight * (values[i] - mean) ** 2), 0)),
-    ];
+    const { logs, coordinate } = this;
+    let [total, mean, squares] = [0, 0, 0];
+    for (let i = 0; i < logs.length; i++) {
+      if (logs[i] < WEIGHTLESS) continue;
+      const [weight, miss] = [Math.exp(logs[i]), coordinate.toValue(first + i * spacing) - mean];
+      squares += ((weight * total) / (total + weight)) * miss * miss;
+      total += weight;
+      mean += (weight / total) * miss;
+    }
+    return [mean, Math.sqrt(squares)];
   }
 }
 

@@ -8,7 +8,7 @@ import { fewestOf } from "../options.ts";
 import { Cloud } from "../particles/cloud.ts";
 import { Summaries } from "../particles/summary.ts";
 import type { Trail } from "../tempering/trail.ts";
-import { Grid, gridModelOf } from "./grid.ts";
+import { Grid, gridModelOf, WEIGHTLESS } from "./grid.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
 import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
 
@@ -18,8 +18,8 @@ const [MEMORY, CALM] = [128, 24];
 const [OUTERMOST, LEAST_REACH, MOST_REACH] = [1 / 400, 2.5, 4];
 /** Without a repair, a mean that has left the particles and moved this many sds is reported. */
 const FAR = 3;
-/** A grid's points with a lower log weight are not handed on as particles. */
-const WEIGHTLESS = -36;
+/** A replay goes back until the state has forgotten all but this share of where it was, and so many steps further. */
+const [FORGOTTEN, MARGIN] = [1e-2, 24];
 
 /** One step that the filter has taken. */
 interface Remembered extends Summary {
@@ -97,8 +97,7 @@ export class Tails implements Recovery {
     const isSuspect =
       seeks || strayed > 0 || (this.mayRepair && attempt.countAncestors() < fewestOf(attempt.particles));
     const replay = this.mayRepair && (isSuspect || this.serving) ? new Replay(this.trace, attempt.credit) : undefined;
-    const replayed =
-      replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run([...this.steps, step], seeks));
+    const replayed = replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run(this.recent(step), seeks));
     const cost = replay?.cost ?? 0;
     if (replayed) return { ...this.repair(attempt, step, replayed, isSuspect), cost };
     const isLost = surprise > ALARMING || strayed > FAR;
@@ -146,7 +145,7 @@ export class Tails implements Recovery {
     if (marginal) {
       marginal.summarize(to, summaries, 0, [0]);
       const [[[mean]], [[sd]]] = [summaries.mean, summaries.sd];
-      return { values: values.slice(), mean, sd, logDensity, below: Infinity, above: Infinity, slope: 0, moved: 0 };
+      return { values: values.slice(), mean, sd, logDensity, below: Infinity, above: Infinity, slope: 1, moved: 0 };
     }
     const { mean, sd, slope } = this.noted;
     const [sorted, skipped] = [to.columns[0], Math.floor(OUTERMOST * to.count)];
@@ -172,7 +171,7 @@ export class Tails implements Recovery {
     let strayed = 0;
     for (
       let s = steps.length - 1, part = shift;
-      s >= 0 && Math.abs(part) > 1e-3 * steps[s].sd;
+      s >= 0 && Math.abs(part) > 0.01 * steps[s].sd;
       part *= steps[s--].slope
     ) {
       const step = steps[s];
@@ -182,6 +181,14 @@ export class Tails implements Recovery {
         strayed = Math.max(strayed, Math.abs(moved) / step.sd);
     }
     return strayed;
+  }
+
+  private recent(step: Remembered): Remembered[] {
+    const steps = [...this.steps, step];
+    let length = 1;
+    for (let memory = 1; length < steps.length && memory > FORGOTTEN; length++)
+      memory *= Math.abs(steps[steps.length - length].slope);
+    return steps.slice(-length - MARGIN);
   }
 
   /** One more step of the grid that is serving, if its nodes still do. */
