@@ -131,7 +131,7 @@ export class ParticleFilter implements Move {
   commit(): void {
     const { cloud, to, tempered, review } = this;
     this.trail.add(to, this.values, tempered?.rewritten);
-    review?.commit(this.trail);
+    if (review) this.watcher?.commit(review, this.trail);
     this.credit = Math.min(this.credit + CREDIT_PER_STEP - (tempered?.cost ?? 0) - (review?.cost ?? 0), FULL_CREDIT);
     if (tempered) this.temperedSteps++;
     if (review?.isRepaired) this.repairedSteps++;

@@ -13,7 +13,7 @@ import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } fro
 import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
 
 /** The steps that are remembered, and those for which a grid serves after the last sign of trouble. */
-const [MEMORY, CALM] = [128, 24];
+const [MEMORY, CALM] = [128, 16];
 /** The particles of a step reach to where this share of them is left, but at least and at most so many sds. */
 const [OUTERMOST, LEAST_REACH, MOST_REACH] = [1 / 400, 2.5, 4];
 /** Without a repair, a mean that has left the particles and moved this many sds is reported. */
@@ -54,6 +54,11 @@ export class Tails implements Recovery {
   private serving: Serving | undefined;
   /** Of the attempt: the moments of its particles, their slope, and the mean of their parents. */
   private readonly noted = { mean: 0, sd: 0, slope: 0, parents: 0 };
+  /** And how far it has moved the remembered steps, from one on. */
+  private readonly moved = new Float64Array(MEMORY);
+  private firstMoved = 0;
+  /** The values of a forgotten step, to be written over. */
+  private spare: Float64Array | undefined;
 
   /** `isFree` says whether the filter may use all that it has. With a `marginal`, the particles carry only hidden noise. */
   constructor(trace: Trace, isFree: boolean, marginal?: Marginal) {
@@ -92,7 +97,7 @@ export class Tails implements Recovery {
   review(attempt: Attempt, surprise: number): Review {
     const step = this.remembered(attempt);
     const shift = this.marginal ? 0 : this.noted.parents - (this.steps.at(-1)?.mean ?? 0);
-    const strayed = this.move(shift, false);
+    const strayed = this.move(shift);
     const seeks = surprise > SUSPECT;
     const isSuspect =
       seeks || strayed > 0 || (this.mayRepair && attempt.countAncestors() < fewestOf(attempt.particles));
@@ -106,7 +111,7 @@ export class Tails implements Recovery {
       cost,
       isRepaired: false,
       commit: () => {
-        this.move(shift, true);
+        for (let s = this.firstMoved; s < this.steps.length; s++) this.steps[s].moved = this.moved[s];
         this.serving = undefined;
         this.keep(step);
       },
@@ -140,12 +145,14 @@ export class Tails implements Recovery {
     return true;
   }
 
-  private remembered({ to, values, logDensity }: Attempt): Remembered {
+  private remembered({ to, values: given, logDensity }: Attempt): Remembered {
     const { marginal, summaries } = this;
+    const values = this.spare ?? new Float64Array(given.length);
+    for (let i = 0; i < values.length; i++) values[i] = given[i];
     if (marginal) {
       marginal.summarize(to, summaries, 0, [0]);
       const [[[mean]], [[sd]]] = [summaries.mean, summaries.sd];
-      return { values: values.slice(), mean, sd, logDensity, below: Infinity, above: Infinity, slope: 1, moved: 0 };
+      return { values, mean, sd, logDensity, below: Infinity, above: Infinity, slope: 1, moved: 0 };
     }
     const { mean, sd, slope } = this.noted;
     const [sorted, skipped] = [to.columns[0], Math.floor(OUTERMOST * to.count)];
@@ -154,7 +161,7 @@ export class Tails implements Recovery {
     const reach = (own: number, other: number): number =>
       Math.max(Math.min(own, MOST_REACH * sd * Math.max(own / other, 1)) || 0, LEAST_REACH * sd);
     return {
-      values: values.slice(),
+      values,
       mean,
       sd,
       logDensity,
@@ -166,20 +173,17 @@ export class Tails implements Recovery {
   }
 
   /** Passes a shift of the last step's mean back to the earlier ones. It returns the most sds of any that left its particles. */
-  private move(shift: number, isKept: boolean): number {
-    const { steps } = this;
-    let strayed = 0;
-    for (
-      let s = steps.length - 1, part = shift;
-      s >= 0 && Math.abs(part) > 0.01 * steps[s].sd;
-      part *= steps[s--].slope
-    ) {
-      const step = steps[s];
-      const moved = step.moved + part;
-      if (isKept) step.moved = moved;
-      if (step.sd > 0 && (moved > step.above || -moved > step.below))
-        strayed = Math.max(strayed, Math.abs(moved) / step.sd);
+  private move(shift: number): number {
+    const { steps, moved } = this;
+    let [s, part, strayed] = [steps.length, shift, 0];
+    while (s > 0 && Math.abs(part) > 0.01 * steps[s - 1].sd) {
+      const step = steps[--s];
+      moved[s] = step.moved + part;
+      if ((moved[s] > step.above || -moved[s] > step.below) && step.sd > 0)
+        strayed = Math.max(strayed, Math.abs(moved[s]) / step.sd);
+      part *= step.slope;
     }
+    this.firstMoved = s;
     return strayed;
   }
 
@@ -239,7 +243,7 @@ export class Tails implements Recovery {
   }
 
   private keep(step: Remembered): void {
-    if (this.steps.push(step) > MEMORY) this.steps.shift();
+    this.spare = this.steps.push(step) > MEMORY ? this.steps.shift()?.values : undefined;
   }
 }
 

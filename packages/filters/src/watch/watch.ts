@@ -31,7 +31,7 @@ export interface Review {
   /** Whether it wrote `to` and `logDensity` again. */
   readonly isRepaired: boolean;
   /** Makes the step part of its memory. `trail` ends with that step. */
-  commit(trail: Trail): void;
+  commit?(trail: Trail): void;
 }
 
 /** It remembers the last steps of one filter, and takes them again in a better way when the filter has gone astray. */

@@ -29,16 +29,18 @@ export class Watcher {
   /** It may write the attempt again. Nothing is kept until the review is committed. */
   review(attempt: Attempt): Review {
     const surprise = this.surprises?.weigh(attempt) ?? 0;
-    const review = this.recovery?.review(attempt, surprise);
-    const isLost = !review && surprise > ALARMING;
-    return {
-      doubt: isLost ? { cause: "lost", steps: [attempt.values[this.timeAt]] } : review?.doubt,
-      cost: review?.cost ?? 0,
-      isRepaired: review?.isRepaired ?? false,
-      commit: (trail: Trail) => {
-        this.surprises?.commit();
-        review?.commit(trail);
-      },
-    };
+    return (
+      this.recovery?.review(attempt, surprise) ?? {
+        doubt: surprise > ALARMING ? { cause: "lost", steps: [attempt.values[this.timeAt]] } : undefined,
+        cost: 0,
+        isRepaired: false,
+      }
+    );
+  }
+
+  /** `trail` ends with the step. */
+  commit(review: Review, trail: Trail): void {
+    this.surprises?.commit();
+    review.commit?.(trail);
   }
 }
