@@ -129,8 +129,8 @@ export class GaussianSmoother implements Smoothing {
     return draws;
   }
 
-  /** Finds the state of path `i` at step `t`, and draws its standardised state at the step before. */
-  stepBack(t: number, standards: Float64Array, i: number, random: Random): void {
+  /** Finds the state of path `i` at step `t`, and draws its standardised state at the step before. Without `random`, that is its mean. */
+  stepBack(t: number, standards: Float64Array, i: number, random?: Random): void {
     const { vector, pairs } = this;
     const {
       ud: { size },
@@ -140,7 +140,7 @@ export class GaussianSmoother implements Smoothing {
     const first = i * (size + flatPair.count);
     for (let j = 0; j < size; j++) {
       const variance = this.varianceAt(t, j);
-      vector[j] = variance > 0 ? Math.sqrt(variance) * standardNormal(random) : 0;
+      vector[j] = random && variance > 0 ? Math.sqrt(variance) * standardNormal(random) : 0;
       vector[size + j] = standards[first + j];
     }
     pair.place(pairs, t * flatPair.width, vector);

@@ -24,8 +24,11 @@ import { WeightedPaths } from "./weighted-paths.ts";
 export const WIDE_SD = 1e4;
 /** A site adds at least this share to the precision. */
 const LEAST_GAIN = 1e-6;
-/** Refinement ends when no predictor's mean moves by this many sds. */
+/** Refinement ends when neither a predictor's mean nor the last state's moves by this many sds. */
 const [SETTLED, MOST_PASSES] = [0.05, 40];
+
+/** The Gaussian is checked this many sds from its mean. */
+const PROBE = 3;
 
 /** One observed component. */
 interface Link {
@@ -151,6 +154,11 @@ export class Matching extends GaussianMarginal implements Marginal {
     }));
   }
 
+  /** The largest of those shifts, in sds. */
+  distance(one: Float64Array, other: Float64Array): number {
+    return Math.max(...this.shiftsBetween(one, other).map(({ shift, sd }) => (sd > 0 ? shift / sd : 0)));
+  }
+
   /** Matches the sites of some steps, from the state `start` before them. Those that are not NaN are first guesses. */
   *fit(
     pace: Pace,
@@ -187,9 +195,11 @@ export class Matching extends GaussianMarginal implements Marginal {
         }
         if (t === 0) first.set(statistics);
       });
-      // Sites that all move at once may overshoot together.
-      share = change < before ? Math.min(1.25 * share, 1) : share / 2;
+      const last = smoother.filteredAt(steps - 1);
       yield* smoother.forward(pace, load, update, start);
+      // Many small moves add up in a slow component, and may overshoot together.
+      change = Math.max(change, this.distance(last, smoother.filteredAt(steps - 1)) / share);
+      share = change < before ? Math.min(1.25 * share, 1) : share / 2;
     }
     return { smoother, sites, logDensities, first, passes, isSettled: change <= SETTLED };
   }
@@ -270,6 +280,47 @@ export class Matching extends GaussianMarginal implements Marginal {
     return [moves ? Math.abs(found.mean - mean) / Math.sqrt(variance) : 0, logScale];
   }
 
+  /**
+   * How much too thin the Gaussian's tails are: the largest log importance weight, over that of the mean path, of the paths
+   * that end `PROBE` sds out along an axis. It is 0 if the Gaussian is exact, and 4.5 if the posterior does not fall there at all.
+   */
+  tailExcess({ smoother, sites }: Fit, load: LoadPoint): number {
+    const { size, starts } = this.dynamics.ud;
+    const last = smoother.filteredAt(smoother.steps - 1);
+    const totals = new Float64Array(2 * size + 1);
+    const standards = new Float64Array(totals.length * size);
+    for (let i = 0, j = 0; j < size; j++)
+      for (const side of [-1, 1]) standards[++i * size + j] = side * PROBE * Math.sqrt(last[starts[j] + j]);
+    const predictors = Array.from({ length: this.count }, () => new Float64Array(totals.length));
+    for (let t = smoother.steps - 1; t >= 0; t--) {
+      const point = load(t);
+      const links = this.linksAt(point);
+      for (let i = 0; i < totals.length; i++) {
+        smoother.stepBack(t, standards, i);
+        for (let j = 0; j < links.length; j++) predictors[j][i] = links[j].projection.mean(smoother.vector, 0, 1);
+      }
+      for (const [j, link] of links.entries()) {
+        const potentials = this.excessPotentials(link, point, predictors[j], sites, t);
+        for (let i = 0; i < totals.length; i++) totals[i] -= potentials[i];
+      }
+    }
+    return Math.max(...totals.map((total) => total - totals[0] || 0));
+  }
+
+  /** The potential of the likelihood, less that of its site but for a constant. */
+  private excessPotentials(
+    link: Link,
+    point: Float64Array,
+    predictors: Float64Array,
+    sites: Sites,
+    t: number,
+  ): Float64Array {
+    const at = this.siteOf(link, t);
+    const potentials = this.potentials(link, point, predictors);
+    for (let i = 0; i < predictors.length; i++) potentials[i] -= (sites[at] - predictors[i]) ** 2 / (2 * sites[at + 1]);
+    return potentials;
+  }
+
   /** Paths are drawn from the last step back, and resampled when their weights call for it. */
   private *sample(
     pace: Pace,
@@ -293,11 +344,9 @@ export class Matching extends GaussianMarginal implements Marginal {
         for (let j = 0; j < links.length; j++) predictors[j][i] = links[j].projection.mean(smoother.vector, 0, 1);
       }
       for (const [j, link] of links.entries()) {
-        const [value, variance] = sites.subarray(this.siteOf(link, t));
-        logLikelihood += Math.log(variance) / 2 + LOG_ROOT_TWO_PI - link.likelihood.prepare(point);
-        const potentials = this.potentials(link, point, predictors[j]);
-        for (let i = 0; i < count; i++) potentials[i] -= (value - predictors[j][i]) ** 2 / (2 * variance);
-        logLikelihood += paths.reweigh(potentials);
+        logLikelihood +=
+          Math.log(sites[this.siteOf(link, t) + 1]) / 2 + LOG_ROOT_TWO_PI - link.likelihood.prepare(point);
+        logLikelihood += paths.reweigh(this.excessPotentials(link, point, predictors[j], sites, t));
         if (!(logLikelihood > -Infinity)) throw link.likelihood.impossible(point);
       }
       paths.settle(t, random);

@@ -91,6 +91,8 @@ export class StepWarnings {
   }
 
   private doubtOf(cause: Doubt["cause"], steps: string): string {
+    if (cause === "skewed")
+      return `The state is too skewed for moment matching at ${steps}, as after a run of zeros, so the filtered sds there are too small. Narrow the start, or use smooth, which weighs its paths.`;
     const problem = {
       lost: `The filter may have lost the state at ${steps}: a run of surprises, as after a shift, points to where it has no weight. From there on the estimates and the log-likelihood may be wrong.`,
       late: `The filter was behind the state at ${steps}, after a run of surprises, so the filtered estimates there are poor. It has caught up, and the log-likelihood is corrected.`,

@@ -17,6 +17,8 @@ const [USUAL, URGENT] = [1.5, 8];
 const STEPS_PER_CREDIT = 3;
 /** A site that can no longer be matched again is stale once the state there has moved by so many sds. */
 const FAR = 4;
+/** With this excess in a tail, the sds are about a quarter too small. */
+const MOST_EXCESS = 2.5;
 
 /** A step that is remembered. Its sites are NaN until it has been matched with others. */
 interface Remembered {
@@ -52,7 +54,7 @@ export class Rematching implements Recovery {
     const isDue = pressure > URGENT || this.waited >= Math.min(GROWTH * t, LONGEST_WAIT) - 1;
     const lost: Doubt | undefined = surprise > ALARMING ? { cause: "lost", steps: [t] } : undefined;
     if (isDue && (credit > 0 || this.steps.length >= 1.5 * MEMORY))
-      return this.rematch(attempt, anchor, [...this.steps, step], (pull ?? 0) > URGENT / 2, lost);
+      return this.rematch(attempt, anchor, [...this.steps, step], pull, lost);
     return {
       doubt: lost ?? (pressure > 2 * URGENT ? { cause: "stale", steps: [t] } : undefined),
       cost: 0,
@@ -85,12 +87,11 @@ export class Rematching implements Recovery {
     return rows.every((row) => row.length === 1 + siteWidth + this.trace.fixed.length && Number.isFinite(row[0]));
   }
 
-  /** With `isAbrupt`, this step's own observation accounts for whatever changes. */
   private rematch(
     attempt: Attempt,
     anchor: Float64Array,
     steps: readonly Remembered[],
-    isAbrupt: boolean,
+    pull: number | undefined,
     lost: Doubt | undefined,
   ): Review {
     const { marginal, waited } = this;
@@ -98,29 +99,34 @@ export class Rematching implements Recovery {
     const [t, { length }] = [attempt.values[this.trace.timeAt], steps];
     const sites = new Float64Array(length * siteWidth);
     for (const [s, step] of steps.entries()) sites.set(step.sites, s * siteWidth);
-    const fit = runBlocking((pace) => marginal.fit(pace, length, (s) => steps[s].values, anchor, sites));
+    const load = (s: number): Float64Array => steps[s].values;
+    const fit = runBlocking((pace) => marginal.fit(pace, length, load, anchor, sites));
     const state = fit.smoother.filteredAt(length - 1);
-    const change = Math.max(
-      ...marginal.shiftsBetween(attempt.to.statistics, state).map(({ shift, sd }) => shift / sd || 0),
-    );
+    const change = marginal.distance(attempt.to.statistics, state);
     // A link bends by about the square of a move, which matters once it is a fair part of the sd.
     const isStale =
       length <= t &&
       marginal
         .shiftsBetween(fit.first, fit.smoother.filteredAt(0))
         .some(({ shift, sd }) => shift > FAR * sd && shift * shift > 2 * WRONG * sd);
+    // A surprising observation accounts by itself for whatever changes.
+    const isAbrupt = (pull ?? 0) > URGENT / 2;
     const late = Array.from(
       { length: waited > 0 && !isAbrupt && change > 2 * WRONG ? waited : 0 },
       (_, k) => t - waited + k,
     );
-    const doubt: Doubt | undefined =
-      isStale || !fit.isSettled
-        ? { cause: "stale", steps: [t] }
-        : late.length > 0
-          ? { cause: "late", steps: late }
-          : undefined;
+    const doubt = ((): Doubt | undefined => {
+      if (isStale || !fit.isSettled) return { cause: "stale", steps: [t] };
+      if (late.length > 0) return { cause: "late", steps: late };
+      const isSkewed = marginal.unpinned(state) === undefined && marginal.tailExcess(fit, load) > MOST_EXCESS;
+      return isSkewed ? { cause: "skewed", steps: [t] } : undefined;
+    })();
     attempt.to.statistics.set(state);
-    attempt.logDensity += steps.reduce((total, { logDensity }, s) => total + fit.logDensities[s] - logDensity, 0);
+    const logDensities = fit.logDensities.map((own, s) => (Number.isFinite(own) ? own : steps[s].logDensity));
+    const correction = steps.reduce((total, { logDensity }, s) => total + logDensities[s] - logDensity, 0);
+    // A step with no observation has no density, so its correction waits for the next matching.
+    if (pull === undefined) logDensities[length - 1] -= correction;
+    else attempt.logDensity += correction;
     const commit = (): void => {
       const dropped = Math.max(length - MEMORY, 0);
       this.anchor = dropped > 0 ? fit.smoother.filteredAt(dropped - 1) : anchor;
@@ -128,11 +134,11 @@ export class Rematching implements Recovery {
         .map(({ values }, s) => ({
           values,
           sites: sites.subarray(s * siteWidth, (s + 1) * siteWidth),
-          logDensity: fit.logDensities[s],
+          logDensity: logDensities[s],
         }))
         .slice(dropped);
       this.waited = this.pressure = 0;
     };
-    return { doubt: lost ?? doubt, cost: (length * (2 * fit.passes + 1)) / STEPS_PER_CREDIT, isRepaired: true, commit };
+    return { doubt: lost ?? doubt, cost: (length * (2 * fit.passes + 2)) / STEPS_PER_CREDIT, isRepaired: true, commit };
   }
 }

@@ -5,8 +5,8 @@ import type { Trace } from "../model/trace.ts";
 import { type Flaw, Grid, type GridStep, gridModelOf, type Nodes } from "./grid.ts";
 
 export const MOST_NODES = 1024;
-/** The first nodes reach this many sds beyond every mean. */
-const REACH = 10;
+/** The first nodes reach this many sds beyond the particles. */
+const REACH = 6;
 /** Where the steps are too many for one grid, this share of them is tried, down to so many. */
 const [SHORTER, FEWEST_STEPS] = [0.6, 24];
 /** After a wide start, so many steps may have tails beyond the nodes. What lies there has no bearing on the later ones. */
@@ -21,6 +21,9 @@ export interface Summary {
   readonly values: Float64Array;
   readonly mean: number;
   readonly sd: number;
+  /** How far below and above the mean its particles reached. */
+  readonly below: number;
+  readonly above: number;
 }
 
 export interface Replayed {
@@ -71,6 +74,7 @@ export class Replay {
   private fit(summaries: readonly Summary[], seeks: boolean): Replayed | undefined {
     const { trace } = this;
     const { coordinate } = gridModelOf(trace);
+    const [{ value }] = trace.transition;
     const centres = summaries.map(({ mean }) => coordinate.fromValue(mean));
     const sds = summaries.map(({ mean, sd }) => sd / Math.abs(coordinate.rateAt(mean)));
     const sd = sds.toSorted((a, b) => a - b)[sds.length >> 1];
@@ -80,7 +84,11 @@ export class Replay {
     let spacing = sd / 2.5;
     const last = summaries.length - 1;
     const unsure = isWhole ? Math.min(OPENING, last) : 0;
-    const held = centres.filter((_, s) => s >= unsure || sds[s] < REACH * sd);
+    const held = summaries
+      .filter((_, s) => s >= unsure || sds[s] < REACH * sd)
+      .flatMap(({ mean, below, above }) => [mean, mean - below, mean + above])
+      .filter((x) => x > value.low && x < value.high)
+      .map((x) => coordinate.fromValue(x));
     const targets = seeks ? [targetOf(trace, summaries[last].values, centres[last], spacing)] : [];
     let [low, high] = [Math.min(...held, ...targets) - REACH * sd, Math.max(...held, ...targets) + REACH * sd];
     for (let tooWide = Infinity; ; ) {

@@ -10,6 +10,7 @@ import { Summaries } from "../particles/summary.ts";
 import type { Trail } from "../tempering/trail.ts";
 import { Grid, gridModelOf, WEIGHTLESS } from "./grid.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
+import { alwaysPulls } from "./surprises.ts";
 import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
 
 /** The steps that are remembered, and those for which a grid serves after the last sign of trouble. */
@@ -26,16 +27,15 @@ interface Remembered extends Summary {
   mean: number;
   sd: number;
   logDensity: number;
-  /** How far below and above the mean its particles reached. */
-  readonly below: number;
-  readonly above: number;
   /** That of the regression of the state before on this one. */
   readonly slope: number;
   /** How far later observations have moved the mean. */
   moved: number;
+  /** 1 if a grid has taken it. */
+  gridded: number;
 }
 
-const FIELDS = ["mean", "sd", "logDensity", "below", "above", "slope", "moved"] as const;
+const FIELDS = ["mean", "sd", "logDensity", "below", "above", "slope", "moved", "gridded"] as const;
 
 /** A grid that is serving: the logs of the last step, and the steps that it has left. */
 interface Serving {
@@ -131,8 +131,8 @@ export class Tails implements Recovery {
     if (!own || rows.length > MEMORY || rows.some(({ length }) => length !== FIELDS.length + this.trace.fixed.length))
       return false;
     this.steps = rows.map((row) => {
-      const [mean, sd, logDensity, below, above, slope, moved] = row;
-      return { values: row.slice(FIELDS.length), mean, sd, logDensity, below, above, slope, moved };
+      const [mean, sd, logDensity, below, above, slope, moved, gridded] = row;
+      return { values: row.slice(FIELDS.length), mean, sd, logDensity, below, above, slope, moved, gridded };
     });
     if (own.length === 0) return true;
     const [left, first, spacing] = own;
@@ -152,7 +152,17 @@ export class Tails implements Recovery {
     if (marginal) {
       marginal.summarize(to, summaries, 0, [0]);
       const [[[mean]], [[sd]]] = [summaries.mean, summaries.sd];
-      return { values, mean, sd, logDensity, below: Infinity, above: Infinity, slope: 1, moved: 0 };
+      return {
+        values,
+        mean,
+        sd,
+        logDensity,
+        below: MOST_REACH * sd,
+        above: MOST_REACH * sd,
+        slope: 1,
+        moved: 0,
+        gridded: 0,
+      };
     }
     const { mean, sd, slope } = this.noted;
     const [sorted, skipped] = [to.columns[0], Math.floor(OUTERMOST * to.count)];
@@ -169,6 +179,7 @@ export class Tails implements Recovery {
       above: reach(above, below),
       slope,
       moved: 0,
+      gridded: 0,
     };
   }
 
@@ -189,6 +200,8 @@ export class Tails implements Recovery {
 
   private recent(step: Remembered): Remembered[] {
     const steps = [...this.steps, step];
+    // An earlier shift leaves a faint mode behind it, which the slopes do not see.
+    if (steps.some(({ gridded }) => gridded)) return steps;
     let length = 1;
     for (let memory = 1; length < steps.length && memory > FORGOTTEN; length++)
       memory *= Math.abs(steps[steps.length - length].slope);
@@ -227,13 +240,17 @@ export class Tails implements Recovery {
     const { cloud } = belief.divided(WEIGHTLESS);
     attempt.to.copy(this.marginal ? asGaussians(cloud, attempt.to) : cloud);
     attempt.logDensity += taken.reduce((total, { logDensity }, s) => total + logDensity - steps[s].logDensity, 0);
-    const doubt: Doubt | undefined = wrong.length > 0 ? { cause: "late", steps: wrong } : undefined;
+    const isCut = grid !== this.serving?.grid && this.steps.slice(0, -all.length).some(({ gridded }) => gridded);
+    const late: Doubt | undefined = wrong.length > 0 ? { cause: "late", steps: wrong } : undefined;
+    const doubt: Doubt | undefined =
+      isCut && !alwaysPulls(this.trace) ? { cause: "lost", steps: [step.values[this.trace.timeAt]] } : late;
     const commit = (trail: Trail): void => {
       const left = isSuspect ? CALM : (this.serving?.left ?? 0) - 1;
       this.serving = left > 0 ? { grid, logs: belief.logs, left } : undefined;
       for (const [s, { moments, logDensity }] of taken.entries()) {
         if (s >= unsure) [steps[s].mean, steps[s].sd] = moments;
         steps[s].logDensity = logDensity;
+        steps[s].gridded = 1;
       }
       for (const each of this.steps) each.moved = 0;
       this.keep(step);

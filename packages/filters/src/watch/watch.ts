@@ -8,9 +8,9 @@ import type { Trail } from "../tempering/trail.ts";
 export interface Doubt {
   /**
    * `"lost"`: the state may be where the filter has nothing. `"late"`: it was, at earlier steps, and has been found again.
-   * `"stale"`: Gaussians that were matched to earlier observations no longer fit them.
+   * `"stale"`: Gaussians that were matched to earlier observations no longer fit them. `"skewed"`: no Gaussian fits the state.
    */
-  readonly cause: "lost" | "late" | "stale";
+  readonly cause: "lost" | "late" | "stale" | "skewed";
   readonly steps: readonly number[];
 }
 
