@@ -62,7 +62,7 @@ describe("weights are respected", () => {
   });
 });
 
-it("warns of an outlier beyond every ancestor", () => {
+it("warns of an outlier beyond every ancestor, and too sharp for a grid", () => {
   const model = m.stateSpace({
     initial: () => m.normal(0, 1),
     transition: (x) => m.normal(x, 0.1),

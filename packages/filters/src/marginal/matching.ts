@@ -27,6 +27,8 @@ const LEAST_GAIN = 1e-6;
 /** Refinement ends when neither a predictor's mean nor the last state's moves by this many sds. */
 const [SETTLED, MOST_PASSES] = [0.05, 40];
 
+/** A state has forgotten its past once this share of its variance is fresh. */
+const FORGOTTEN = 0.995;
 /** The Gaussian is checked this many sds from its mean. */
 const PROBE = 3;
 
@@ -113,17 +115,9 @@ export class Matching extends GaussianMarginal implements Marginal {
 
   /** The share of each component's variance that arose in the last `memory` steps, at the least, if observations had this sd. */
   freshShare(point: Float64Array, memory: number, noiseSd: number): number {
-    const { dynamics, width } = this;
-    const varianceAfter = (first: number, steps: number): number[] => {
-      let [from, to] = [new Float64Array(width), new Float64Array(width)];
-      for (let t = first; t < first + steps; t++) {
-        point[this.timeAt] = t;
-        dynamics.predict(point, from, 0, to, 0);
-        for (const { projection } of this.linksAt(point)) projection.observe(dynamics, to, 0, 0, 0, noiseSd ** 2);
-        [from, to] = [to, from];
-      }
-      return this.components.map((_, k) => dynamics.ud.varianceOf(from, 0, k));
-    };
+    const load = (t: number): Float64Array => point.fill(t, this.timeAt, this.timeAt + 1);
+    const varianceAfter = (first: number, steps: number): number[] =>
+      this.freshVariances(load, first, first + steps, () => noiseSd ** 2);
     const whole = varianceAfter(0, 3 * memory);
     return Math.min(...varianceAfter(2 * memory, memory).map((fresh, k) => (whole[k] > 0 ? fresh / whole[k] : 1)));
   }
@@ -305,6 +299,33 @@ export class Matching extends GaussianMarginal implements Marginal {
       }
     }
     return Math.max(...totals.map((total) => total - totals[0] || 0));
+  }
+
+  /** Whether the state would end as wide had it been known exactly `memory` steps earlier. */
+  forgets({ smoother, sites }: Fit, load: LoadPoint, memory: number): boolean {
+    const { steps } = smoother;
+    if (steps <= memory) return false;
+    const last = smoother.filteredAt(steps - 1);
+    const fresh = this.freshVariances(load, steps - memory, steps, (link, t) => sites[this.siteOf(link, t) + 1]);
+    return fresh.every((variance, k) => variance >= FORGOTTEN * this.dynamics.ud.varianceOf(last, 0, k));
+  }
+
+  /** The variances that the steps from `first` up to `end` give to a state that was known before them. */
+  private freshVariances(
+    load: LoadPoint,
+    first: number,
+    end: number,
+    noiseOf: (link: Link, t: number) => number,
+  ): number[] {
+    const { dynamics, width } = this;
+    let [from, to] = [new Float64Array(width), new Float64Array(width)];
+    for (let t = first; t < end; t++) {
+      const point = load(t);
+      dynamics.predict(point, from, 0, to, 0);
+      for (const link of this.linksAt(point)) link.projection.observe(dynamics, to, 0, 0, 0, noiseOf(link, t));
+      [from, to] = [to, from];
+    }
+    return this.components.map((_, k) => dynamics.ud.varianceOf(from, 0, k));
   }
 
   /** The potential of the likelihood, less that of its site but for a constant. */

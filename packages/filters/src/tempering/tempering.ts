@@ -26,7 +26,7 @@ const [POOR_SHARE, POOR_COUNT] = [0.125, 1000];
 /** Credit, in evaluations of one step of a few components for all particles: at the start and at most, and what each step earns. */
 export const [FULL_CREDIT, CREDIT_PER_STEP]: readonly number[] = [30_000, 30];
 /** A repair that has begun may overdraw the credit by this much. Then the rest of the observation comes in at once. */
-const OVERDRAFT = 30_000;
+const OVERDRAFT = 5000;
 /** Up to this many components, a sweep costs its evaluations. With more, its regressions grow as the square of their number. */
 const FEW = 5;
 

@@ -9,6 +9,8 @@ import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, WRONG }
 
 /** The steps that are matched again. Up to half as many more wait to be dropped. */
 const MEMORY = 256;
+/** A state that forgets where it was in so many steps needs only twice as many. */
+const SHORT_MEMORY = 16;
 /** The series may grow by this share, and by so many steps, between two matchings. */
 const [GROWTH, LONGEST_WAIT] = [0.25, 128];
 /** Squared misses, in sds, build up pressure beyond the first number. At the second they call for a matching. */
@@ -108,7 +110,8 @@ export class Rematching implements Recovery {
       length <= t &&
       marginal
         .shiftsBetween(fit.first, fit.smoother.filteredAt(0))
-        .some(({ shift, sd }) => shift > FAR * sd && shift * shift > 2 * WRONG * sd);
+        .some(({ shift, sd }) => shift > FAR * sd && shift * shift > 2 * WRONG * sd) &&
+      !marginal.forgets(fit, load, length - 1);
     // A surprising observation accounts by itself for whatever changes.
     const isAbrupt = (pull ?? 0) > URGENT / 2;
     const late = Array.from(
@@ -128,7 +131,7 @@ export class Rematching implements Recovery {
     if (pull === undefined) logDensities[length - 1] -= correction;
     else attempt.logDensity += correction;
     const commit = (): void => {
-      const dropped = Math.max(length - MEMORY, 0);
+      const dropped = Math.max(length - (marginal.forgets(fit, load, SHORT_MEMORY) ? 2 * SHORT_MEMORY : MEMORY), 0);
       this.anchor = dropped > 0 ? fit.smoother.filteredAt(dropped - 1) : anchor;
       this.steps = steps
         .map(({ values }, s) => ({
