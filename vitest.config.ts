@@ -15,6 +15,7 @@ const LONG = [
   "test/browser/browser.test.ts",
   "test/cli/chains.test.ts",
   "test/cli/hosts.test.ts",
+  "test/filters/lost-state.test.ts",
   "test/filters/misfits.test.ts",
   "test/filters/volatility.test.ts",
   "test/gibbs/geometry.test.ts",

@@ -126,18 +126,22 @@ export class Matching extends GaussianMarginal implements Marginal {
     return { sample: (count, random, into, pace) => this.sample(pace, steps, load, count, random, into) };
   }
 
-  /** How hard a step's observations pulled on their predictors: the largest squared miss in sds. Nothing, if there were none. */
-  pullAt(point: Float64Array, before: Float64Array, after: Float64Array): number | undefined {
+  /** For each observation of a step: the square of its predictor's move, and the fall of its variance, as shares of that variance. */
+  effectsAt(
+    point: Float64Array,
+    before: Float64Array,
+    after: Float64Array,
+  ): { move: number; gain: number; variance: number }[] {
     const { dynamics, predicted } = this;
     dynamics.predict(point, before, 0, predicted, 0);
-    const pulls = this.linksAt(point).map(({ projection }) => {
+    return this.linksAt(point).map(({ projection }) => {
       const [[mean, variance], [next, left]] = [predicted, after].map((each) => projection.moments(dynamics, each, 0));
-      // Across a predictor with a variance of 1 or more, a link is far from straight, so any move is a large one.
-      return (
-        (next - mean) ** 2 / Math.max(variance - left, LEAST_GAIN * variance) + 10 * Math.max(variance - 1, 0) || 0
-      );
+      return {
+        move: (next - mean) ** 2 / variance || 0,
+        gain: Math.max(1 - left / variance || 0, LEAST_GAIN),
+        variance,
+      };
     });
-    return pulls.length > 0 ? Math.max(...pulls) : undefined;
   }
 
   /** For each component: how far its mean in one Gaussian is from that in another, and its sd in the other. */

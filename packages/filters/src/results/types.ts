@@ -95,7 +95,7 @@ export interface FilterResult<
   readonly derived: Marginals<Derived>;
   /** How the model was filtered, in words. */
   readonly plan: string;
-  /** The log of an unbiased estimate of the series' density. */
+  /** The log of the series' density, or of an estimate of it that is unbiased unless steps were repaired. */
   readonly logLikelihood: number;
   /** Accepted proposals over all proposals of the exact steps, or 1 if there were none. */
   readonly acceptanceRate: number;

@@ -29,13 +29,14 @@ function directionsOf(
   });
 }
 
-/** Moves the particles, whose target has the observation to this power. It returns the number of sweeps. */
+/** Moves the particles, whose target has the observation to this power. It returns the number of sweeps, at most `allowed`. */
 export function rejuvenate(
   window: LagWindow,
   power: number,
   { past, present }: Potentials,
   tuning: { stride: number },
   random: Random,
+  allowed: number,
 ): number {
   const { free, table } = window;
   const count = past.length;
@@ -51,7 +52,7 @@ export function rejuvenate(
   const trial = table.map((column, k) => (free.includes(k) ? column.slice() : column));
   const [lengths, squares, noise] = [0, 1, 2].map(() => new Float64Array(count));
   let sweeps = 0;
-  for (let fresh = 0; fresh < ENOUGH && sweeps < MOST_SWEEPS; sweeps++) {
+  for (let fresh = 0; fresh < ENOUGH && sweeps < Math.min(MOST_SWEEPS, allowed); sweeps++) {
     for (const k of free) trial[k].set(table[k]);
     // Steps of many lengths also serve where the target is much narrower than the cloud.
     for (let i = 0; i < count; i++) lengths[i] = tuning.stride * Math.exp(0.6 * standardNormal(random));

@@ -27,8 +27,10 @@ const [POOR_SHARE, POOR_COUNT] = [0.125, 1000];
 export const [FULL_CREDIT, CREDIT_PER_STEP]: readonly number[] = [30_000, 30];
 /** A repair that has begun may overdraw the credit by this much. Then the rest of the observation comes in at once. */
 const OVERDRAFT = 5000;
+/** Laying out a window, and the first regressions, cost about this many sweeps. */
+const SETTING_UP = 2;
 /** Up to this many components, a sweep costs its evaluations. With more, its regressions grow as the square of their number. */
-const FEW = 5;
+const FEW = 4;
 
 export const isPoor = (worth: number, particles: number): boolean =>
   worth < Math.min(POOR_SHARE * particles, POOR_COUNT);
@@ -103,9 +105,11 @@ export interface Tempered {
   readonly cost: number;
 }
 
-/** Laying out a window, and the first regressions, cost about two sweeps. */
-const costOf = ({ trace }: Analysis, window: LagWindow, sweeps: number): number =>
-  (sweeps + 2) * window.length * Math.max(trace.visible / FEW, 1) ** 2;
+/** What the sweeps of one repair cost, and how many of them the credit allows. */
+function priceOf({ trace }: Analysis, window: LagWindow, credit: number): { each: number; allowed: number } {
+  const each = window.length * Math.max(trace.visible / FEW, 1) ** 2;
+  return { each, allowed: Math.max((credit + OVERDRAFT) / each - SETTING_UP, 1) };
+}
 
 function finish(window: LagWindow, to: Cloud, cost: number): Tempered {
   const clouds = window.clouds();
@@ -116,14 +120,15 @@ function finish(window: LagWindow, to: Cloud, cost: number): Tempered {
 }
 
 /** Resamples the particles of a step that went well enough, and moves them. */
-export function refresh(analysis: Analysis, move: Move, trail: Trail, most: number): Tempered {
+export function refresh(analysis: Analysis, move: Move, trail: Trail, most: number, credit: number): Tempered {
   const { to, particles, random } = move;
   const drawn = to.clone();
   to.resample(drawn, particles, random.uniform());
   for (let i = 0; i < particles; i++) to.parents[i] = drawn.parents[to.parents[i]];
   const window = windowOf(analysis, move, trail, most);
-  const sweeps = rejuvenate(window, 1, window.evaluate(window.table), { stride: 1 }, random);
-  return finish(window, to, costOf(analysis, window, sweeps));
+  const { each, allowed } = priceOf(analysis, window, credit);
+  const sweeps = rejuvenate(window, 1, window.evaluate(window.table), { stride: 1 }, random, allowed);
+  return finish(window, to, each * (sweeps + SETTING_UP));
 }
 
 /** Takes the step again. It writes `to` and `logDensity`, which leaves out the masses of unnormalised parts. */
@@ -134,13 +139,13 @@ export function temper(analysis: Analysis, move: Move, trail: Trail, most: numbe
   to.count = particles;
   propagate(move);
   const window = windowOf(analysis, move, trail, most);
+  const { each, allowed } = priceOf(analysis, window, credit);
   let potentials = window.evaluate(window.table);
   const [weights, rows, tuning] = [new Cloud(0), new Int32Array(particles), { stride: 1 }];
   weights.count = particles;
   let [logDensity, sweeps] = [0, 0];
   for (let stage = 1, power = 0; power < 1; stage++) {
-    const mayWait = stage < MOST_POWERS && costOf(analysis, window, sweeps) < credit + OVERDRAFT;
-    const rise = mayWait ? nextRise(potentials.present, 1 - power) : 1 - power;
+    const rise = stage < MOST_POWERS && sweeps < allowed ? nextRise(potentials.present, 1 - power) : 1 - power;
     power = rise === 1 - power ? 1 : power + rise;
     weights.isWeighted = false;
     logDensity += weights.reweigh(potentials.present.map((value) => rise * value));
@@ -151,9 +156,9 @@ export function temper(analysis: Analysis, move: Move, trail: Trail, most: numbe
       past: gathered(potentials.past, rows, particles),
       present: gathered(potentials.present, rows, particles),
     };
-    sweeps += rejuvenate(window, power, potentials, tuning, random);
+    sweeps += rejuvenate(window, power, potentials, tuning, random, allowed - sweeps);
   }
   move.logDensity = logDensity;
   move.proposals = move.accepted = 0;
-  return finish(window, to, costOf(analysis, window, sweeps));
+  return finish(window, to, each * (sweeps + SETTING_UP));
 }

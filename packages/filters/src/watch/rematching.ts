@@ -15,6 +15,8 @@ const SHORT_MEMORY = 16;
 const [GROWTH, LONGEST_WAIT] = [0.25, 128];
 /** Squared misses, in sds, build up pressure beyond the first number. At the second they call for a matching. */
 const [USUAL, URGENT] = [1.5, 8];
+/** The weight of the newest gain in their average. */
+const FADING = 0.2;
 /** A unit of credit pays for this many steps of one pass. */
 const STEPS_PER_CREDIT = 3;
 /** A site that can no longer be matched again is stale once the state there has moved by so many sds. */
@@ -39,6 +41,8 @@ export class Rematching implements Recovery {
   /** The steps since the last matching, and their pressure. */
   private waited = 0;
   private pressure = 0;
+  /** The share of its predictor's variance that an observation has lately taken away. */
+  private usualGain = 0;
 
   constructor(trace: Trace, marginal: Matching) {
     this.trace = trace;
@@ -51,36 +55,45 @@ export class Rematching implements Recovery {
     const t = values[this.trace.timeAt];
     const anchor = this.anchor ?? cloud.statistics.slice(0, marginal.width);
     const step = { values: values.slice(), sites: new Float64Array(marginal.siteWidth).fill(Number.NaN), logDensity };
-    const pull = marginal.pullAt(values, cloud.statistics, to.statistics);
+    const effects = marginal.effectsAt(values, cloud.statistics, to.statistics);
+    // A move over a gain is a squared miss, but some observations move the state and narrow nothing. Across a predictor with a
+    // variance above 1, a link is far from straight, so a large gain is enough.
+    const pulls = effects.map(
+      ({ move, gain, variance }) => move / Math.max(gain, this.usualGain) + (variance > 1 ? 2 * URGENT * gain : 0),
+    );
+    const pull = pulls.length > 0 ? Math.max(...pulls) : undefined;
+    const usualGain = effects.reduce((usual, { gain }) => usual + FADING * (gain - usual), this.usualGain);
     const pressure = pull === undefined ? this.pressure : Math.max(this.pressure + pull - USUAL, 0);
     const isDue = pressure > URGENT || this.waited >= Math.min(GROWTH * t, LONGEST_WAIT) - 1;
     const lost: Doubt | undefined = surprise > ALARMING ? { cause: "lost", steps: [t] } : undefined;
-    if (isDue && (credit > 0 || this.steps.length >= 1.5 * MEMORY))
-      return this.rematch(attempt, anchor, [...this.steps, step], pull, lost);
+    const mayMatch = credit > 0 || this.steps.length >= 1.5 * MEMORY;
+    const review = isDue && mayMatch ? this.rematch(attempt, anchor, [...this.steps, step], pull) : undefined;
+    const stale: Doubt | undefined = pressure > 2 * URGENT ? { cause: "stale", steps: [t] } : undefined;
     return {
-      doubt: lost ?? (pressure > 2 * URGENT ? { cause: "stale", steps: [t] } : undefined),
-      cost: 0,
-      isRepaired: false,
-      commit: () => {
-        [this.anchor, this.pressure] = [anchor, pressure];
+      doubt: lost ?? (review ? review.doubt : stale),
+      cost: review?.cost ?? 0,
+      isRepaired: review !== undefined,
+      commit: (trail) => {
+        [this.anchor, this.pressure, this.usualGain] = [anchor, pressure, usualGain];
         this.waited++;
         this.steps.push(step);
+        review?.commit?.(trail);
       },
     };
   }
 
   save(): Float64Array[] {
     return [
-      Float64Array.from([this.waited, this.pressure, ...(this.anchor ?? [])]),
+      Float64Array.from([this.waited, this.pressure, this.usualGain, ...(this.anchor ?? [])]),
       ...this.steps.map(({ logDensity, sites, values }) => Float64Array.from([logDensity, ...sites, ...values])),
     ];
   }
 
   restore([own, ...rows]: readonly Float64Array[]): boolean {
     const { width, siteWidth } = this.marginal;
-    if (own?.length !== (rows.length > 0 ? 2 + width : 2) || !own.every(Number.isFinite)) return false;
-    [this.waited, this.pressure] = own;
-    this.anchor = rows.length > 0 ? own.slice(2) : undefined;
+    if (own?.length !== (rows.length > 0 ? 3 + width : 3) || !own.every(Number.isFinite)) return false;
+    [this.waited, this.pressure, this.usualGain] = own;
+    this.anchor = rows.length > 0 ? own.slice(3) : undefined;
     this.steps = rows.map((row) => ({
       logDensity: row[0],
       sites: row.slice(1, 1 + siteWidth),
@@ -94,7 +107,6 @@ export class Rematching implements Recovery {
     anchor: Float64Array,
     steps: readonly Remembered[],
     pull: number | undefined,
-    lost: Doubt | undefined,
   ): Review {
     const { marginal, waited } = this;
     const { siteWidth } = marginal;
@@ -142,6 +154,6 @@ export class Rematching implements Recovery {
         .slice(dropped);
       this.waited = this.pressure = 0;
     };
-    return { doubt: lost ?? doubt, cost: (length * (2 * fit.passes + 2)) / STEPS_PER_CREDIT, isRepaired: true, commit };
+    return { doubt, cost: (length * (2 * fit.passes + 2)) / STEPS_PER_CREDIT, isRepaired: true, commit };
   }
 }
