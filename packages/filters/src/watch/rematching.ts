@@ -5,7 +5,7 @@
 import { runBlocking } from "@milliner/core";
 import type { Matching } from "../marginal/matching.ts";
 import type { Trace } from "../model/trace.ts";
-import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, WRONG } from "./watch.ts";
+import { type Attempt, type Doubt, isAlarming, type Recovery, type Review, WRONG } from "./watch.ts";
 
 /** The steps that are matched again. Up to half as many more wait to be dropped. */
 const MEMORY = 256;
@@ -65,7 +65,7 @@ export class Rematching implements Recovery {
     const usualGain = effects.reduce((usual, { gain }) => usual + FADING * (gain - usual), this.usualGain);
     const pressure = pull === undefined ? this.pressure : Math.max(this.pressure + pull - USUAL, 0);
     const isDue = pressure > URGENT || this.waited >= Math.min(GROWTH * t, LONGEST_WAIT) - 1;
-    const lost: Doubt | undefined = surprise > ALARMING ? { cause: "lost", steps: [t] } : undefined;
+    const lost: Doubt | undefined = isAlarming(surprise, t) ? { cause: "lost", steps: [t] } : undefined;
     const mayMatch = credit > 0 || this.steps.length >= 1.5 * MEMORY;
     const review = isDue && mayMatch ? this.rematch(attempt, anchor, [...this.steps, step], pull) : undefined;
     const stale: Doubt | undefined = pressure > 2 * URGENT ? { cause: "stale", steps: [t] } : undefined;

@@ -11,7 +11,7 @@ import type { Trail } from "../tempering/trail.ts";
 import { Grid, gridModelOf, WEIGHTLESS } from "./grid.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
 import { alwaysPulls } from "./surprises.ts";
-import { ALARMING, type Attempt, type Doubt, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
+import { type Attempt, type Doubt, isAlarming, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
 
 /** The steps that are remembered, and those for which a grid serves after the last sign of trouble. */
 const [MEMORY, CALM] = [128, 16];
@@ -105,7 +105,7 @@ export class Tails implements Recovery {
     const replayed = replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run(this.recent(step), seeks));
     const cost = replay?.cost ?? 0;
     if (replayed) return { ...this.repair(attempt, step, replayed, isSuspect), cost };
-    const isLost = surprise > ALARMING || strayed > FAR;
+    const isLost = isAlarming(surprise, step.values[this.trace.timeAt]) || strayed > FAR;
     return {
       doubt: isLost ? { cause: "lost", steps: [step.values[this.trace.timeAt]] } : undefined,
       cost,

@@ -49,10 +49,13 @@ export interface Recovery {
 }
 
 /**
- * The evidence, in logs, at which a repair is tried, and at which the lack of one is reported. On a series that the model
- * made, a step reaches some evidence with a chance below `exp(-evidence)` for each of the sums behind it.
+ * The evidence, in logs, at which a repair is tried. On a series that the model made, a step reaches some evidence with a
+ * chance below `exp(-evidence)` for each of the sums behind it.
  */
-export const [SUSPECT, ALARMING]: readonly number[] = [6.5, 11];
+export const SUSPECT = 6.5;
+
+/** Whether the lack of a repair is reported. The bar rises with time, so that long series raise few more false alarms than short ones. */
+export const isAlarming = (evidence: number, t: number): boolean => evidence > Math.min(Math.log(t + 50) + 3.5, 13);
 
 /** A repair that moves an earlier step's mean by this many sds shows that it was reported wrongly. */
 export const WRONG = 0.25;

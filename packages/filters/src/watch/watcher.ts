@@ -7,7 +7,7 @@ import type { Trail } from "../tempering/trail.ts";
 import { Rematching } from "./rematching.ts";
 import { alwaysPulls, Surprises } from "./surprises.ts";
 import { Tails } from "./tails.ts";
-import { ALARMING, type Attempt, type Recovery, type Review } from "./watch.ts";
+import { type Attempt, isAlarming, type Recovery, type Review } from "./watch.ts";
 
 function recoveryFor(block: Trace, { marginal, particles }: Structure, isFree: boolean): Recovery | undefined {
   if (marginal instanceof Matching) return new Rematching(block, marginal);
@@ -28,10 +28,11 @@ export class Watcher {
 
   /** It may write the attempt again. Nothing is kept until the review is committed. */
   review(attempt: Attempt): Review {
+    const t = attempt.values[this.timeAt];
     const surprise = this.surprises?.weigh(attempt) ?? 0;
     return (
       this.recovery?.review(attempt, surprise) ?? {
-        doubt: surprise > ALARMING ? { cause: "lost", steps: [attempt.values[this.timeAt]] } : undefined,
+        doubt: isAlarming(surprise, t) ? { cause: "lost", steps: [t] } : undefined,
         cost: 0,
         isRepaired: false,
       }
