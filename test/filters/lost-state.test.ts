@@ -62,14 +62,14 @@ describe("flat starts", () => {
     );
   });
 
-  it("do so with a regressor that is tiny at first", () => {
+  it.each([1, 20])("do so with a regressor that is tiny at first, and rises at the rate %i", (rate) => {
     const series = days.slice(0, 60);
     const model = yearly(
       1,
       ([b]) => b,
-      (b, _, t) => b.mul(m.sigmoid(t.sub(35))),
+      (b, _, t) => b.mul(m.sigmoid(t.sub(35).mul(rate))),
     );
-    const right = walkWithRegressors(series, (t) => [1, 1 / (1 + Math.exp(35 - t))], 0.03, 0.4);
+    const right = walkWithRegressors(series, (t) => [1, 1 / (1 + Math.exp(rate * (35 - t)))], 0.03, 0.4);
     expect(m.smooth(model, series).mean.b[0][0]).toBeCloseTo(right.mean[1], 8);
     expect(m.filter(model, series).mean.b[0][59]).toBeCloseTo(right.mean[1], 8);
   });
@@ -184,7 +184,7 @@ describe("particles after a shift", () => {
 });
 
 describe("moment matching", () => {
-  // Its error is not random. These tolerances are what the guide promises.
+  // Its error is not random. The guide says 0.2 sd.
   it.each([
     ["a fixed rate after zeros", 2, 0, [...range(10, () => 0), 30, 25, 28]],
     ["a jump after a flat start", Infinity, 0.1, [2, 1, 3, 2, 1, 2, 2, 3, 1, 2, 60, 55, 70, 61, 58, 66]],

@@ -229,7 +229,7 @@ export class FlatStart {
       const isNew = a[own + VARIANCE] === FLAT_VARIANCE;
       // A row that has pinned down little has grown on its way, and its rounding with it.
       const least = isNew ? ROUNDING * a[own + LOADING] * (variance > noise ? Math.sqrt(variance / noise) : 1) : 0;
-      if (Math.abs(pivot) <= least) continue;
+      if (Math.abs(pivot) <= least || (isNew && variance >= FLAT_VARIANCE * pivot * pivot)) continue;
       const total = variance + pivot * pivot * a[own + VARIANCE];
       const kept = isNew ? 0 : total > 0 ? variance / total : 1;
       const taken = isNew ? 1 / pivot : total > 0 ? (pivot * a[own + VARIANCE]) / total : 0;

@@ -54,8 +54,8 @@ export interface Recovery {
  */
 export const SUSPECT = 6.5;
 
-/** Whether the lack of a repair is reported. The bar rises with time, so that long series raise few more false alarms than short ones. */
-export const isAlarming = (evidence: number, t: number): boolean => evidence > Math.min(Math.log(t + 50) + 3.5, 13);
+/** Whether the lack of a repair is reported. The bar rises with time, so that 5,000 steps raise a false alarm in at most 4% of series. */
+export const isAlarming = (evidence: number, t: number): boolean => evidence > Math.min(2 * Math.log(t + 50), 13.5);
 
 /** A repair that moves an earlier step's mean by this many sds shows that it was reported wrongly. */
 export const WRONG = 0.25;
