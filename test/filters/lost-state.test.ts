@@ -172,6 +172,8 @@ describe("particles after a shift", () => {
     const { model } = walk(2, 0.2, NOISES.student, [0]);
     const named = m.filter(model, shifted(10), { seed: 1, method: "bootstrap" });
     expect(named.warnings.join()).toMatch(/lost the state at steps 3\d, .*Leave out method/);
+    const bounded = m.stateSpace({ ...model.definition, transition: (x) => m.uniform(x.sub(0.5), x.add(0.5)) });
+    expect(m.filter(bounded, shifted(10), { seed: 1 }).warnings.join()).toMatch(/lost the state.*allow larger moves/);
     const trend = m.stateSpace({
       initial: () => ({ level: m.flat(), slope: m.normal(0, 0.01) }),
       transition: ({ level, slope }) => ({ level: m.normal(level.add(slope), 0.2), slope }),

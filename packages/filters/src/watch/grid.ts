@@ -1,7 +1,7 @@
 // The filter of one continuous component on evenly spaced nodes, in logs (Kitagawa, 1987). It keeps tails of any depth. On
 // smooth densities the error of its sums falls faster than any power of the spacing. A step costs the square of the nodes.
 
-import { Columns, Coordinate, symbolsOf } from "@milliner/core";
+import { Columns, Coordinate, dependsOn, symbolsOf } from "@milliner/core";
 import { analysisOf } from "../components/analysis.ts";
 import { isFlat } from "../marginal/linear-part.ts";
 import { carryLogs, type LogMoves, normalizeLogs, plainOf } from "../marginal/log-sums.ts";
@@ -29,6 +29,15 @@ export interface Nodes {
 
 /** Why some nodes did not serve. */
 export type Flaw = "spacing" | "low" | "high" | "both";
+
+/** Whether its one component is continuous, and no end of a support moves with it. Such an end falls between the nodes. */
+export function suitsGrid({ state, initial, transition, observation }: Trace): boolean {
+  const walls = [...transition, ...observation].flatMap((part) => part.walls);
+  return (
+    [...initial, ...transition].every(({ definition }) => definition?.discrete === false) &&
+    !walls.some(dependsOn(state))
+  );
+}
 
 /** What the grids of one model share. */
 export const gridModelOf = cached((trace: Trace) => {

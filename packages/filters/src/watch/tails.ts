@@ -8,7 +8,7 @@ import { fewestOf } from "../options.ts";
 import { Cloud } from "../particles/cloud.ts";
 import { Summaries } from "../particles/summary.ts";
 import type { Trail } from "../tempering/trail.ts";
-import { Grid, gridModelOf, WEIGHTLESS } from "./grid.ts";
+import { Grid, gridModelOf, suitsGrid, WEIGHTLESS } from "./grid.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
 import { alwaysPulls } from "./surprises.ts";
 import { type Attempt, type Doubt, isAlarming, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
@@ -64,8 +64,7 @@ export class Tails implements Recovery {
   constructor(trace: Trace, isFree: boolean, marginal?: Marginal) {
     this.marginal = marginal;
     this.trace = trace;
-    this.mayRepair =
-      isFree && [...trace.initial, ...trace.transition].every(({ definition }) => definition?.discrete === false);
+    this.mayRepair = isFree && suitsGrid(trace);
     this.feelsPulls = this.mayRepair && !marginal;
   }
 
