@@ -185,6 +185,16 @@ describe("particles after a shift", () => {
   });
 });
 
+it("warns of a steady pull on several components", () => {
+  const model = m.stateSpace({
+    initial: () => ({ now: m.normal(0, 0.7), next: m.normal(0, 0.7) }),
+    transition: ({ next }) => ({ now: next, next: m.normal(next, 0.15) }),
+    observation: ({ now }) => NOISES.volatility.of(now),
+  });
+  const returns = range(50, (t) => (t < 15 ? 1.5 * Math.sin(t * t) : 0.01));
+  expect(m.filter(model, returns, { seed: 1 }).warnings.join()).toContain("lost the state");
+});
+
 describe("moment matching", () => {
   // Its error is not random. The guide says 0.2 sd.
   it.each([

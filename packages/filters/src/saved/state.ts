@@ -78,7 +78,7 @@ export function saveFilter(
       credit,
       genealogy: genealogy.save(),
       surprises: Array.from(watcher?.surprises?.sums ?? []),
-      recovery: watcher?.recovery?.save().map(spelt) ?? [],
+      recovery: watcher?.recovery.save().map(spelt) ?? [],
       trail: trail.steps.map(
         (step): SavedStep => ({
           ...saveCloud(step.cloud),
@@ -167,7 +167,7 @@ function resumeWatcher({ watcher }: ParticleFilter, { surprises, recovery }: Sav
   demand(Array.isArray(recovery), "recovery", recovery);
   watcher?.surprises?.sums.set(surprises ?? []);
   const rows = (recovery ?? []).map((row) => readSpelt(row, "recovery", ["NaN", "Infinity", "-Infinity"]));
-  demand(watcher?.recovery?.restore(rows) ?? true, "recovery", recovery);
+  demand(watcher?.recovery.restore(rows) ?? true, "recovery", recovery);
 }
 
 function resumeBlock(filter: ParticleFilter, saved: SavedBlock, { steps, version }: SavedFilter): void {

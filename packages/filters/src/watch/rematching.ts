@@ -77,7 +77,7 @@ export class Rematching implements Recovery {
         [this.anchor, this.pressure, this.usualGain] = [anchor, pressure, usualGain];
         this.waited++;
         this.steps.push(step);
-        review?.commit?.(trail);
+        review?.commit(trail);
       },
     };
   }

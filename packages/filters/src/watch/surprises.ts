@@ -89,7 +89,8 @@ export class Surprises {
         if (isHit) evidence = Math.max(evidence, next[at]);
       }
     }
-    return evidence;
+    // Each observed component has its own chances of a false alarm.
+    return evidence - Math.log(places.length);
   }
 
   commit(): void {

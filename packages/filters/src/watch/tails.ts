@@ -9,6 +9,7 @@ import { Cloud } from "../particles/cloud.ts";
 import { Summaries } from "../particles/summary.ts";
 import type { Trail } from "../tempering/trail.ts";
 import { Grid, gridModelOf, suitsGrid, WEIGHTLESS } from "./grid.ts";
+import { type Descent, describeDescent } from "./pulls.ts";
 import { costOf, MOST_NODES, Replay, type Replayed, type Summary, targetOf } from "./replay.ts";
 import { alwaysPulls } from "./surprises.ts";
 import { type Attempt, type Doubt, isAlarming, type Recovery, type Review, SUSPECT, WRONG } from "./watch.ts";
@@ -52,8 +53,8 @@ export class Tails implements Recovery {
   private readonly mayRepair: boolean;
   private steps: Remembered[] = [];
   private serving: Serving | undefined;
-  /** Of the attempt: the moments of its particles, their slope, and the mean of their parents. */
-  private readonly noted = { mean: 0, sd: 0, slope: 0, parents: 0 };
+  /** The particles of the attempt. */
+  private readonly noted: Descent = { mean: 0, sd: 0, slope: 0, parents: 0 };
   /** And how far it has moved the remembered steps, from one on. */
   private readonly moved = new Float64Array(MEMORY);
   private firstMoved = 0;
@@ -69,28 +70,7 @@ export class Tails implements Recovery {
   }
 
   note({ cloud, to }: Attempt): void {
-    if (this.marginal) return;
-    const { count, parents, weights, isWeighted } = to;
-    const [now, before] = [to.columns[0], cloud.columns[0]];
-    // Sums about one of the values do not cancel when the spread is tiny.
-    const [centre, origin] = [now[count >> 1], before[parents[count >> 1]]];
-    const even = 1 / count;
-    let [mean, parent, squares, products] = [0, 0, 0, 0];
-    for (let i = 0; i < count; i++) {
-      const weight = isWeighted ? weights[i] : even;
-      const own = now[i] - centre;
-      const theirs = weight * (before[parents[i]] - origin);
-      mean += weight * own;
-      parent += theirs;
-      squares += weight * own * own;
-      products += theirs * own;
-    }
-    const { noted } = this;
-    const variance = Math.max(squares - mean * mean, 0);
-    noted.mean = centre + mean;
-    noted.sd = Math.sqrt(variance);
-    noted.slope = variance > 0 ? (products - mean * parent) / variance : 0;
-    noted.parents = origin + parent;
+    if (!this.marginal) describeDescent(cloud, to, 0, this.noted);
   }
 
   review(attempt: Attempt, surprise: number): Review {

@@ -31,10 +31,10 @@ export interface Review {
   /** Whether it wrote `to` and `logDensity` again. */
   readonly isRepaired: boolean;
   /** Makes the step part of its memory. `trail` ends with that step. */
-  commit?(trail: Trail): void;
+  commit(trail: Trail): void;
 }
 
-/** It remembers the last steps of one filter, and takes them again in a better way when the filter has gone astray. */
+/** It follows one filter. When that has gone astray, it takes the last steps again in a better way, or says that it cannot. */
 export interface Recovery {
   /** Whether it sees for itself, and repairs, what a log-concave likelihood can do to the filter. */
   readonly feelsPulls: boolean;
