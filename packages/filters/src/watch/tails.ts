@@ -7,6 +7,7 @@ import type { Trace } from "../model/trace.ts";
 import { fewestOf } from "../options.ts";
 import { Cloud } from "../particles/cloud.ts";
 import { Summaries } from "../particles/summary.ts";
+import { FULL_CREDIT } from "../tempering/tempering.ts";
 import type { Trail } from "../tempering/trail.ts";
 import { Grid, gridModelOf, suitsGrid, WEIGHTLESS } from "./grid.ts";
 import { type Descent, describeDescent } from "./pulls.ts";
@@ -18,8 +19,15 @@ import { type Attempt, type Doubt, isAlarming, type Recovery, type Review, SUSPE
 const [MEMORY, CALM] = [128, 16];
 /** The particles of a step reach to where this share of them is left, but at least and at most so many sds. */
 const [OUTERMOST, LEAST_REACH, MOST_REACH] = [1 / 400, 2.5, 4];
+/** A move of fewer sds than this is not passed further back. */
+const UNFELT = 0.02;
 /** Without a repair, a mean that has left the particles and moved this many sds is reported. */
 const FAR = 3;
+/**
+ * Particles of hidden noise show no pull, and err sooner. So a grid takes over when less than this share of them is
+ * effective, if that leaves half of the credit for shifts.
+ */
+const HIDDEN_SHARE = 1 / 3;
 /** A replay goes back until the state has forgotten all but this share of where it was, and so many steps further. */
 const [FORGOTTEN, MARGIN] = [1e-2, 24];
 
@@ -78,8 +86,11 @@ export class Tails implements Recovery {
     const shift = this.marginal ? 0 : this.noted.parents - (this.steps.at(-1)?.mean ?? 0);
     const strayed = this.move(shift);
     const seeks = surprise > SUSPECT;
-    const isSuspect =
-      seeks || strayed > 0 || (this.mayRepair && attempt.countAncestors() < fewestOf(attempt.particles));
+    const fewest =
+      this.marginal && attempt.credit > FULL_CREDIT / 2
+        ? HIDDEN_SHARE * attempt.particles
+        : fewestOf(attempt.particles);
+    const isSuspect = seeks || strayed > 0 || (this.mayRepair && attempt.countAncestors() < fewest);
     const replay = this.mayRepair && (isSuspect || this.serving) ? new Replay(this.trace, attempt.credit) : undefined;
     const replayed = replay && (this.goOn(step, seeks, replay, attempt.credit) ?? replay.run(this.recent(step), seeks));
     const cost = replay?.cost ?? 0;
@@ -166,7 +177,7 @@ export class Tails implements Recovery {
   private move(shift: number): number {
     const { steps, moved } = this;
     let [s, part, strayed] = [steps.length, shift, 0];
-    while (s > 0 && Math.abs(part) > 0.01 * steps[s - 1].sd) {
+    while (s > 0 && Math.abs(part) > UNFELT * steps[s - 1].sd) {
       const step = steps[--s];
       moved[s] = step.moved + part;
       if ((moved[s] > step.above || -moved[s] > step.below) && step.sd > 0)
@@ -177,10 +188,14 @@ export class Tails implements Recovery {
     return strayed;
   }
 
+  /** Under heavy tails a shift leaves a faint mode behind it, which the slopes do not see. */
+  private hidesModes(steps: readonly Remembered[]): boolean {
+    return !alwaysPulls(this.trace) && steps.some(({ gridded }) => gridded);
+  }
+
   private recent(step: Remembered): Remembered[] {
     const steps = [...this.steps, step];
-    // An earlier shift leaves a faint mode behind it, which the slopes do not see.
-    if (steps.some(({ gridded }) => gridded)) return steps;
+    if (this.hidesModes(steps)) return steps;
     let length = 1;
     for (let memory = 1; length < steps.length && memory > FORGOTTEN; length++)
       memory *= Math.abs(steps[steps.length - length].slope);
@@ -219,10 +234,9 @@ export class Tails implements Recovery {
     const { cloud } = belief.divided(WEIGHTLESS);
     attempt.to.copy(this.marginal ? asGaussians(cloud, attempt.to) : cloud);
     attempt.logDensity += taken.reduce((total, { logDensity }, s) => total + logDensity - steps[s].logDensity, 0);
-    const isCut = grid !== this.serving?.grid && this.steps.slice(0, -all.length).some(({ gridded }) => gridded);
+    const isCut = grid !== this.serving?.grid && this.hidesModes(this.steps.slice(0, -all.length));
     const late: Doubt | undefined = wrong.length > 0 ? { cause: "late", steps: wrong } : undefined;
-    const doubt: Doubt | undefined =
-      isCut && !alwaysPulls(this.trace) ? { cause: "lost", steps: [step.values[this.trace.timeAt]] } : late;
+    const doubt: Doubt | undefined = isCut ? { cause: "lost", steps: [step.values[this.trace.timeAt]] } : late;
     const commit = (trail: Trail): void => {
       const left = isSuspect ? CALM : (this.serving?.left ?? 0) - 1;
       this.serving = left > 0 ? { grid, logs: belief.logs, left } : undefined;
