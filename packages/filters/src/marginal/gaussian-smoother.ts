@@ -13,7 +13,8 @@ export type UpdatePair = (point: Float64Array, pairs: Float64Array, at: number, 
 
 function addCombination(columns: readonly Float64Array[], weights: Float64Array, to: Float64Array): void {
   for (let k = 0; k < columns.length; k++) {
-    const [column, weight] = [columns[k], weights[k]];
+    const column = columns[k];
+    const weight = weights[k];
     if (weight !== 0) for (let i = 0; i < column.length; i++) to[i] += weight * column[i];
   }
 }

@@ -18,7 +18,8 @@ export const logOfSum = (a: number, b: number): number =>
 
 /** Shifts some logs so that their exponentials sum to 1, and returns the log of what they summed to. */
 export function normalizeLogs(logs: Float64Array, at = 0, count: number = logs.length): number {
-  let [top, total] = [-Infinity, 0];
+  let top = -Infinity;
+  let total = 0;
   for (let i = at; i < at + count; i++) if (logs[i] > top) top = logs[i];
   if (!Number.isFinite(top)) return top;
   for (let i = at; i < at + count; i++) if (logs[i] > top - UNSEEN) total += Math.exp(logs[i] - top);
@@ -57,7 +58,9 @@ export function carryLogs(
   plain = roomy(plain, width);
   totals = roomy(totals, width);
   tops = roomy(tops, width);
-  const [weights, sums, largest] = [plain, totals, tops];
+  const weights = plain;
+  const sums = totals;
+  const largest = tops;
   for (let s = 0; s < width; s++) {
     weights[s] = plainOf(before[beforeAt + s]);
     sums[s] = 0;

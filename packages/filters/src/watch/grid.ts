@@ -99,7 +99,9 @@ export class GridBelief {
   moments(): [mean: number, sd: number] {
     const { first, spacing } = this.nodes;
     const { logs, coordinate } = this;
-    let [total, mean, squares] = [0, 0, 0];
+    let total = 0;
+    let mean = 0;
+    let squares = 0;
     for (let i = 0; i < logs.length; i++) {
       if (logs[i] < WEIGHTLESS) continue;
       const [weight, miss] = [Math.exp(logs[i]), coordinate.toValue(first + i * spacing) - mean];

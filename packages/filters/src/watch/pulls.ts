@@ -22,25 +22,32 @@ export interface Descent {
 
 export function describeDescent(cloud: Cloud, to: Cloud, k: number, out: Descent): void {
   const { count, parents, weights, isWeighted } = to;
-  const [now, before] = [to.columns[k], cloud.columns[k]];
+  const now = to.columns[k];
+  const before = cloud.columns[k];
   // Sums about one of the values do not cancel when the spread is tiny.
-  const [centre, origin] = [now[count >> 1], before[parents[count >> 1]]];
-  const even = 1 / count;
-  let [mean, parent, squares, products] = [0, 0, 0, 0];
+  const centre = now[count >> 1];
+  const origin = before[parents[count >> 1]];
+  let mean = 0;
+  let parent = 0;
+  let squares = 0;
+  let products = 0;
   for (let i = 0; i < count; i++) {
-    const weight = isWeighted ? weights[i] : even;
     const own = now[i] - centre;
-    const theirs = weight * (before[parents[i]] - origin);
-    mean += weight * own;
-    parent += theirs;
-    squares += weight * own * own;
-    products += theirs * own;
+    const theirs = before[parents[i]] - origin;
+    const part = isWeighted ? weights[i] * own : own;
+    mean += part;
+    parent += isWeighted ? weights[i] * theirs : theirs;
+    squares += part * own;
+    products += part * theirs;
   }
-  const variance = Math.max(squares - mean * mean, 0);
+  const unit = isWeighted ? 1 : 1 / count;
+  mean *= unit;
+  parent *= unit;
+  const variance = Math.max(unit * squares - mean * mean, 0);
   out.mean = centre + mean;
   out.sd = Math.sqrt(variance);
   out.parents = origin + parent;
-  out.slope = variance > 0 ? (products - mean * parent) / variance : 0;
+  out.slope = variance > 0 ? (unit * products - mean * parent) / variance : 0;
 }
 
 export class Pulls implements Recovery {

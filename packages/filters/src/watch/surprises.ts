@@ -77,7 +77,8 @@ export class Surprises {
     for (const j of present) {
       const [y, column] = [values[places[j]], drawn.columns[j]];
       // Ties and NaN count against a surprise.
-      let [below, above] = [0, 0];
+      let below = 0;
+      let above = 0;
       for (let i = 0; i < DRAWS; i++) {
         below += Number(!(column[i] > y));
         above += Number(!(column[i] < y));

@@ -176,7 +176,9 @@ export class Tails implements Recovery {
   /** Passes a shift of the last step's mean back to the earlier ones. It returns the most sds of any that left its particles. */
   private move(shift: number): number {
     const { steps, moved } = this;
-    let [s, part, strayed] = [steps.length, shift, 0];
+    let s = steps.length;
+    let part = shift;
+    let strayed = 0;
     while (s > 0 && Math.abs(part) > UNFELT * steps[s - 1].sd) {
       const step = steps[--s];
       moved[s] = step.moved + part;
