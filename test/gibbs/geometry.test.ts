@@ -152,3 +152,36 @@ it("takes paths through a choice between branches that meet, and not through a j
   expect([planOf(0)["p[2]"], planOf(0.5)["p[0]"]]).toEqual(["hamiltonian", "hamiltonian"]);
   expect(planOf(0.5)["p[2]"]).not.toBe("hamiltonian");
 });
+
+describe("beside coefficients on paths", () => {
+  const phi = (x) => logNormalDensity(x, 0, 1);
+  const meanOf = (logDensity, low, high) => posterior1d(logDensity, low, high).mean;
+  it.each([
+    [
+      "a positive parameter with a wall at 1",
+      M.gamma(3, 1),
+      (t) => [M.uniform(t, t.add(10)), 1],
+      meanOf((t) => 2 * Math.log(t) - t, 0, 1),
+    ],
+    ["a real one with a wall at 0", normal(0, 1), (t) => [M.uniform(t.sub(100), t), 0], Math.sqrt(2 / Math.PI)],
+    [
+      "a wall with a step in it",
+      normal(2, 1),
+      (t, top = t.add(M.where(M.lessThan(t, 1), 0, 5))) => [M.uniform(top.sub(100), top), 3],
+      2 + meanOf(phi, -1, 9),
+    ],
+    ["far ends with mass beside them", M.uniform(-1e9, 1e9), undefined, 0, 1e18 / 3],
+    ["one far end", M.uniform(-1, 1e9), undefined, 5e8, 1e18 / 3],
+  ])("%s is right", (_, prior, observation, mean, square) => {
+    const fit = fitOf((m) => {
+      const b = m.params("b", 3, normal(0, 2));
+      for (const i of range(60))
+        m.observe(M.bernoulli(M.sigmoid(M.dot(b, [1, Math.sin(i), Math.cos(3 * i)]))), +(i % 3 === 0));
+      const t = m.param("t", prior);
+      m.derive("square", t.square());
+      if (observation) m.observe(...observation(t));
+    });
+    expectMeans(fit, square ? { t: mean, square } : { t: mean });
+    expect(leastEss(fit)).toBeGreaterThan(400);
+  });
+});

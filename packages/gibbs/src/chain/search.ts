@@ -161,7 +161,10 @@ function logMassAt(model: CompiledModel, state: Float64Array, streams: Streams):
   unpack(model.joint.parameters, state, values);
   const lines = model.roles.scales.map((scale) => model.lineOf(scale));
   const logJacobian = lines.reduce((total, line) => total + line.coordinate.logJacobian(line.readFree(values)), 0);
+  // Whichever chain first needs an end's mass finds it, so no chain may count that work as its own.
+  const { total } = model.evaluator.budget;
   const mode = modeOf(model, values, streams("mass"), CLOSE);
+  model.evaluator.budget.total = total;
   return mode ? logJacobian - mode.potential + mode.metric.logDeterminant : Number.NaN;
 }
 

@@ -1,11 +1,11 @@
 // Smooth parameters that move together: the link of each, and their order. All chains of a thread share it.
 
-import { bottomUp, constant, type Expr, gradient, multipliersOf, sum, symbolsOf } from "@milliner/core";
+import { bottomUp, type Expr, gradient, multipliersOf, sum, symbolsOf } from "@milliner/core";
 import { type Neighbours, neighboursOf } from "../metric/neighbours.ts";
 import { isNormal } from "../model/families.ts";
 import type { Parameter } from "../model/joint.ts";
 import { LeafFormulas } from "../model/leaf-formulas.ts";
-import { formulasOf, type Link, linkBetween, standardLink } from "./links.ts";
+import { formulasOf, type Link, linkBetween, ownLink, standardLink } from "./links.ts";
 import type { Posterior } from "./posterior.ts";
 import { Transform } from "./transform.ts";
 
@@ -33,7 +33,7 @@ function linksOf(posterior: Posterior, members: readonly Parameter[], standardis
     const ends = posterior.ends.get(member);
     const link = ends ? linkBetween(member, ends) : standardises ? standardLink(member, undefined) : undefined;
     if (link && formulasOf(link).every((formula) => latestIn(formula) < j)) return link;
-    return linkBetween(member, { low: constant(member.leaf.low), high: constant(member.leaf.high) });
+    return ownLink(member);
   });
   const multiplierOf = multipliersOf(posterior.joint.table);
   return links.map((link, j) => {

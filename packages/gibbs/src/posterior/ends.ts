@@ -1,7 +1,7 @@
 // The ends that a model's walls put on its continuous parameters: those of a prior such as uniform(0, 1 − α), of an order,
 // or of censored data. A wall belongs to the last of its parameters, if it is straight in that one.
 
-import { constant, derivative, type Expr, leavesOfRow, max, min, rewriter, symbolsOf } from "@milliner/core";
+import { constant, derivative, type Expr, leavesOfRow, max, min, nodesOf, rewriter, symbolsOf } from "@milliner/core";
 import type { Joint, Parameter } from "../model/joint.ts";
 
 /** An end that is the greatest of many formulas has as many kinks. Such walls are left as they are. */
@@ -28,12 +28,15 @@ export function endsOf({ table, parameters }: Joint): Map<Parameter, Ends> {
   for (const shape of table.shapes) {
     const { template, slots, addresses, tags, leafCount, changingCount } = shape;
     if (template.op !== "wall" || changingCount > leafCount) continue;
+    // The derivative of a step is 0.
+    const stepped = symbolsOf(nodesOf([template]).filter(({ op }) => op === "select" || op === "opaque"));
     const slopes = slots.slice(0, leafCount).map((slot) => derivative(template.args[0], slot));
     for (let row = 0; row < tags.length; row++) {
       const leaves = leavesOfRow(shape, row);
       const order = leaves.map((leaf) => places.get(leaf) ?? -1);
       const last = order.indexOf(Math.max(...order));
-      if (!(order[last] >= 0) || symbolsOf([slopes[last]]).some((slot) => slots.indexOf(slot) < leafCount)) continue;
+      if (!(order[last] >= 0) || stepped.includes(slots[last])) continue;
+      if (symbolsOf([slopes[last]]).some((slot) => slots.indexOf(slot) < leafCount)) continue;
       const atZero = rewriter((node) => {
         const j = node.op === "symbol" ? slots.indexOf(node) : -1;
         if (j < 0) return undefined;

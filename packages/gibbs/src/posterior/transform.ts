@@ -251,7 +251,7 @@ export class Transform {
     if (!frame || coordinate.kind === "identity") return true;
     const anchor = this.tape.registers[this.records[j * RECORD + ANCHOR]];
     const width = this.tape.registers[this.records[j * RECORD + WIDTH]];
-    const room = coordinate.kind === "log" ? Math.abs(x - anchor) : Math.min(x - anchor, anchor + width - x);
+    const room = coordinate.kind === "log" ? (x - anchor) * width : Math.min(x - anchor, anchor + width - x);
     return room > LEAST_SHARE * Math.abs(x) + LEAST_SCALE;
   }
 }

@@ -39,7 +39,8 @@ export class NutsKernel implements Kernel {
   private fittedAt = 0;
   /** The end of the present window. In the last there are no fits, so that the step size settles. */
   private lastFit = 0;
-  private opened = { sweeps: 0, work: 0 };
+  /** The counts of sweeps and work when the window opened, and of the paths that have stayed since. */
+  private opened = { sweeps: 0, work: 0, stays: 0 };
   /** Where paths are on trial: how the chain mixed before, and where it stood. */
   private before: (Mixing & { readonly state: Float64Array }) | undefined;
 
@@ -60,6 +61,7 @@ export class NutsKernel implements Kernel {
     const outcome = paths?.move(depth, this.sweeps < FEW_SWEEPS ? draws : undefined) ?? "stayed";
     if (!draws) return outcome;
     draws.add(this.chain.values);
+    if (outcome === "stayed") this.opened.stays++;
     const isCostly =
       paths &&
       paths.evaluationsSinceFit > EVALUATIONS_PER_DRAW * draws.count &&
@@ -77,7 +79,9 @@ export class NutsKernel implements Kernel {
     } else if (draws) {
       const count = Math.min(sweeps - this.opened.sweeps, draws.count);
       const autocorrelations = draws.autocorrelations(count);
-      if (this.isFirstChoice) this.cover(window.isLast ? autocorrelations : []);
+      // In warm-up the other updates step in when paths stay, which would hide that they do.
+      const isFailing = this.opened.stays > (sweeps - this.opened.sweeps) / 2;
+      if (this.isFirstChoice) this.cover(isFailing ? autocorrelations.fill(1) : window.isLast ? autocorrelations : []);
       else this.reconsider(autocorrelations, count, (work - this.opened.work) / (sweeps - this.opened.sweeps), window);
       this.refit();
     } else if (window.to >= SHORTEST_WINDOW && !window.isLast) {
@@ -86,7 +90,7 @@ export class NutsKernel implements Kernel {
       this.refit();
     }
     this.lastFit = window && !window.isLast ? window.to : 0;
-    this.opened = { sweeps, work: workOf(this.model, this.chain) };
+    this.opened = { sweeps, work: workOf(this.model, this.chain), stays: 0 };
   }
 
   save(): number[] {
