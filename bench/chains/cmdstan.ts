@@ -28,7 +28,8 @@ function executableOf(program: string): string {
 /** Runs a program, and returns its processor seconds. Node does not know those of a child, so a shell reports them. */
 function secondsOf(command: string, args: readonly string[]): number {
   const script = '"$@" > /dev/null && LC_ALL=C && times';
-  const times = execFileSync("bash", ["-c", script, "bash", command, ...args], {
+  // Bash may take Node's pipes for a remote login and run ~/.bashrc, whose time would count as the program's.
+  const times = execFileSync("bash", ["--norc", "-c", script, "bash", command, ...args], {
     encoding: "utf8",
     stdio: "pipe",
     maxBuffer: 2 ** 28,
