@@ -68,12 +68,15 @@ describe("saving", () => {
     expectMeans(longer, means);
   });
 
-  it("opens a fixture of format 2 whose coefficients follow paths, and goes on to the right posterior", () => {
-    const resume = readFileSync(new URL("../fixtures/fit-2-hamiltonian.json", import.meta.url), "utf8");
-    const opened = restoreFit(resume);
-    expect(opened.plan).toMatchObject({ mu: "hamiltonian", "e[9]": "hamiltonian", s: "gars" });
-    const findingsOf = ({ chains }) => chains.map(({ findings }) => findings);
-    expect([opened.divergences, findingsOf(opened.save())]).toEqual([0, findingsOf(JSON.parse(resume))]);
+  it.each([2, 3])("opens a fixture of format %d that follows paths, and goes on to the right posterior", (format) => {
+    const resume = readFileSync(new URL(`../fixtures/fit-${format}-hamiltonian.json`, import.meta.url), "utf8");
+    const [stored, opened] = [JSON.parse(resume), restoreFit(resume)];
+    expect(opened.plan).toMatchObject({ mu: "hamiltonian", "e[9]": "hamiltonian" });
+    expect([opened.divergences, Object.values(opened.plan)]).toEqual([0, stored.plan]);
+    // Format 2 did not list the computed names, and this model has none.
+    expect(opened.save().chains.map(({ findings }) => findings)).toEqual(
+      stored.chains.map(({ findings }) => ({ computed: [], ...findings })),
+    );
     const longer = gibbs(hierarchy, COUNTS, { resume, draws: 1500 });
     for (const each of opened.names) expect(longer.chains(each)[1].slice(0, 5)).toEqual(opened.chains(each)[1]);
     expectMeans(longer, exactMeans());
