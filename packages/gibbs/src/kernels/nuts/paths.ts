@@ -64,6 +64,7 @@ export class Paths {
       stepSize.size,
       mostDepth,
       chain.random,
+      chain.phase === "warm-up" ? 2 ** mostDepth : Infinity,
       draws && (() => draws.add(chain.values, this.density.slopes)),
     );
     this.posterior.evaluator.budget.spend(
@@ -100,7 +101,7 @@ export class Paths {
     this.fittedAt = integrator.evaluations;
     integrator.metric = fitMetric(sample, this.neighbours, posterior.pulse) ?? this.localMetric();
     posterior.moveTo(chain.values, present);
-    this.stepSize.settle();
+    this.stepSize.restart();
     this.ended.fill(Number.NaN);
   }
 

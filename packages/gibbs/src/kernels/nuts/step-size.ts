@@ -4,6 +4,8 @@ const WANTED_ACCEPTANCE = 0.8;
 /** Three such steps turn a Gaussian a little more than half way round, where its path ends. */
 const LONGEST = 1.25;
 const SHORTEST = 1e-6;
+/** A size shrinks far faster than it grows, so under a new metric it starts from no less than this. */
+const SHORTEST_FRESH = 0.1;
 /** The first lessons count as if so many had come before. A larger `STIFFNESS` holds the size nearer to where it started. */
 const [EARLIER, STIFFNESS] = [10, 0.12];
 
@@ -26,7 +28,13 @@ export class StepSize {
     this.size = Math.exp(log);
   }
 
-  /** Takes the average so far, and learns anew from there. */
+  /** Learns anew, for a new metric. */
+  restart(): void {
+    this.average = Math.max(this.average, Math.log(SHORTEST_FRESH));
+    this.settle();
+  }
+
+  /** Takes the average so far. */
   settle(): void {
     this.origin = this.average;
     this.size = Math.exp(this.average);

@@ -76,9 +76,19 @@ export class Trajectory {
     this.spans = [new Span(dimension)];
   }
 
-  /** Moves `present`. It calls `onDoubling` when it has just evaluated a new end. The next call overwrites what it returns. */
-  move(stepSize: number, mostDepth: number, random: Random, onDoubling?: () => void): Transition {
-    const { present, ends, spans, transition } = this;
+  /**
+   * Moves `present`. It calls `onDoubling` when it has just evaluated a new end. The next call overwrites what it returns.
+   * A limit on the evaluations is not reversible, so it is only for a warm-up.
+   */
+  move(
+    stepSize: number,
+    mostDepth: number,
+    random: Random,
+    mostEvaluations = Infinity,
+    onDoubling?: () => void,
+  ): Transition {
+    const { present, ends, spans, transition, integrator } = this;
+    const limit = integrator.evaluations + mostEvaluations;
     const { momentum } = present;
     const [whole] = spans;
     present.energy = present.potential;
@@ -109,7 +119,7 @@ export class Trajectory {
         transition.hasMoved = true;
       }
       weight += added;
-      isOpen = whole.join(spans[1]);
+      isOpen = whole.join(spans[1]) && integrator.evaluations < limit;
     }
     transition.acceptance /= this.steps;
     return transition;
