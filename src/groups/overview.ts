@@ -8,7 +8,6 @@ import { squaredErrors, type Track, withoutLags } from "../report/series-finding
 interface Fields {
   names?: string[];
   summary?: Record<string, Summary<number | undefined>>;
-  plan?: Record<string, string>;
   divergences?: number;
   logLikelihood?: number;
   observations?: number;

@@ -31,6 +31,7 @@ export { derivative, gradient } from "./expression/derivative.ts";
 export { apply, constant, isConstant, same, symbol, toExpr } from "./expression/expr.ts";
 export { logGammaRatio, select, wall } from "./expression/functions.ts";
 export { distributed } from "./expression/linear.ts";
+export { logAddExp } from "./expression/logistic.ts";
 export { ExprMap } from "./expression/map.ts";
 export { opaque } from "./expression/opaque-functions.ts";
 export { Simplifier } from "./expression/simplify.ts";
@@ -47,6 +48,7 @@ export {
 } from "./expression/walk.ts";
 export { type Wide, wideEvaluator, widened } from "./expression/wide.ts";
 export { firstDifference } from "./fingerprint.ts";
+export { addMultiple } from "./matrix/add-multiple.ts";
 export { cholesky } from "./matrix/cholesky.ts";
 export { eigensystem } from "./matrix/eigen.ts";
 export { innerProduct } from "./matrix/inner-product.ts";

@@ -2,7 +2,7 @@
 // costs one product for each move between two states, and one evaluation of the observation for each state. The statistics are the
 // logs of the states' probabilities.
 
-import { Columns, categoricalVariate, type Expr, type Random, symbolsOf, takeAt } from "@milliner/core";
+import { Columns, categoricalVariate, type Expr, logAddExp, type Random, symbolsOf, takeAt } from "@milliner/core";
 import { type Likelihood, likelihoodOf } from "../components/likelihood.ts";
 import { ByPattern } from "../components/patterns.ts";
 import { guardedPotential } from "../model/joint.ts";
@@ -12,7 +12,7 @@ import { checkKept } from "../options.ts";
 import { Cloud, shuffle, systematic } from "../particles/cloud.ts";
 import type { Summaries } from "../particles/summary.ts";
 import type { FiniteStates, Moves } from "./finite-states.ts";
-import { carryLogs, drawByLogs, type LogMoves, logOfSum, normalizeLogs, plainOf } from "./log-sums.ts";
+import { carryLogs, drawByLogs, type LogMoves, normalizeLogs, plainOf } from "./log-sums.ts";
 import type { LoadPoint, Marginal, PathTables, PointSymbols, Smoothing } from "./marginal.ts";
 import { refuse } from "./marginal.ts";
 
@@ -177,7 +177,7 @@ export class Finite implements Marginal {
     const target = scratch.findIndex((_, s) => states.columns.every((column, k) => column[s] === next[k]));
     scratch.fill(-Infinity);
     for (let m = 0; m < to.length; m++)
-      if (to[m] === target) scratch[from[m]] = logOfSum(scratch[from[m]], statistics[at + from[m]] + logs[m]);
+      if (to[m] === target) scratch[from[m]] = logAddExp(scratch[from[m]], statistics[at + from[m]] + logs[m]);
     const logDensity = normalizeLogs(scratch);
     if (!random) return logDensity;
     const chosen = drawByLogs(random, scratch);

@@ -2,7 +2,7 @@
 // magnifies rounding, and singular covariances do no harm. It keeps twice the square of the size for each step. Flat
 // starts are kept apart to the end, where the whole series has pinned them down, and their columns go back with the means.
 
-import { type Pace, type Pausable, type Random, runBlocking, standardNormal } from "@milliner/core";
+import { addMultiple, type Pace, type Pausable, type Random, runBlocking, standardNormal } from "@milliner/core";
 import { checkKept } from "../options.ts";
 import type { Dynamics } from "./dynamics.ts";
 import { DIFFUSE, wideSd } from "./flat-start.ts";
@@ -12,11 +12,7 @@ import type { LoadPoint, PathTables, Smoothing } from "./marginal.ts";
 export type UpdatePair = (point: Float64Array, pairs: Float64Array, at: number, t: number) => number;
 
 function addCombination(columns: readonly Float64Array[], weights: Float64Array, to: Float64Array): void {
-  for (let k = 0; k < columns.length; k++) {
-    const column = columns[k];
-    const weight = weights[k];
-    if (weight !== 0) for (let i = 0; i < column.length; i++) to[i] += weight * column[i];
-  }
+  for (let k = 0; k < columns.length; k++) if (weights[k] !== 0) addMultiple(to, weights[k], columns[k]);
 }
 
 export class GaussianSmoother implements Smoothing {

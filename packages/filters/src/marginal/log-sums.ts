@@ -13,9 +13,6 @@ let [plain, tops, totals] = [NO_NUMBERS, NO_NUMBERS, NO_NUMBERS];
 
 export const plainOf = (log: number): number => (log > FAINT ? Math.exp(log) : 0);
 
-export const logOfSum = (a: number, b: number): number =>
-  a === -Infinity ? b : Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
-
 /** Shifts some logs so that their exponentials sum to 1, and returns the log of what they summed to. */
 export function normalizeLogs(logs: Float64Array, at = 0, count: number = logs.length): number {
   let top = -Infinity;

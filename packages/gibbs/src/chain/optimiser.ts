@@ -1,10 +1,10 @@
 // Finds a local minimum of a potential by L-BFGS (Nocedal, 1980), in the coordinates of a metric that is fitted on the way.
 
-import { innerProduct, type Pulse, type Random } from "@milliner/core";
+import { addMultiple, innerProduct, type Pulse, type Random } from "@milliner/core";
 import { metricAt } from "../metric/fit.ts";
 import type { Metric } from "../metric/metric.ts";
 import type { Neighbours } from "../metric/neighbours.ts";
-import { addMultiple, multiply } from "../metric/sample.ts";
+import { multiply } from "../metric/sample.ts";
 import type { DifferentiableDensity } from "../posterior/density.ts";
 
 const [MOST_METRICS, STEPS_PER_METRIC, MOST_TRIALS] = [8, 24, 30];

@@ -2,8 +2,7 @@
 // a typical point of some mode. A chain sets out from such a point of its own, and joins another that has far more mass.
 // Chains that all lie in one mode agree, and R-hat sees nothing, so the ends also show a mode that they missed.
 
-import { MillinerError, type Random, standardNormal } from "@milliner/core";
-import { addMultiple } from "../metric/sample.ts";
+import { addMultiple, MillinerError, type Random, standardNormal } from "@milliner/core";
 import { packed, unpack } from "../model/joint.ts";
 import { FreeDensity } from "../posterior/density.ts";
 import type { Streams } from "../run/engine.ts";

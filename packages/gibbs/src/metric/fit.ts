@@ -2,12 +2,12 @@
 // under a standard normal. That is the Fisher divergence (arXiv 2603.18845). For a Gaussian the fit is exact whether or not
 // the points are draws, so it is good long before a chain has mixed.
 
-import { NO_NUMBERS, type Pulse, type Random, standardNormal } from "@milliner/core";
+import { addMultiple, NO_NUMBERS, type Pulse, type Random, standardNormal } from "@milliner/core";
 import type { DifferentiableDensity } from "../posterior/density.ts";
 import { Metric } from "./metric.ts";
 import { type Neighbours, withRows } from "./neighbours.ts";
 import { pointsFor, Regression, rowsOf } from "./regression.ts";
-import { addMultiple, lengthOf, multiply, Sample } from "./sample.ts";
+import { lengthOf, multiply, Sample } from "./sample.ts";
 import { stretchesOf } from "./stretches.ts";
 
 /** Where the density is flat, a scale is this many times the spread of the points. */

@@ -1,9 +1,8 @@
 // A linear map L from coordinates in which a density is roughly standard normal. It is a sparse triangular matrix times a few
 // stretches along single directions. It only guides moves, so a poor one costs time and nothing else.
 
-import { innerProduct, NO_NUMBERS } from "@milliner/core";
+import { addMultiple, innerProduct, NO_NUMBERS } from "@milliner/core";
 import { type Rows, rowsOf } from "./regression.ts";
-import { addMultiple } from "./sample.ts";
 
 export interface Stretch {
   /** Of unit length. */

@@ -1,7 +1,7 @@
 // Regressions of one column after another on some of a set of columns, with the weights that are only noise left out.
 
-import { innerProduct } from "@milliner/core";
-import { addMultiple, lengthOf, multiply } from "./sample.ts";
+import { addMultiple, innerProduct } from "@milliner/core";
+import { lengthOf, multiply } from "./sample.ts";
 
 /** The points that a neighbour needs: in a whole row, and in a part of one, where those left out are noise. */
 const POINTS = { whole: 2, part: 10 };

@@ -51,11 +51,6 @@ export function centre(column: Float64Array): number {
 
 export const lengthOf = (column: Float64Array): number => Math.sqrt(innerProduct(column, column));
 
-/** Adds a multiple of `other` to `column`. */
-export function addMultiple(column: Float64Array, factor: number, other: Float64Array): void {
-  for (let i = 0; i < column.length; i++) column[i] += factor * other[i];
-}
-
 export function multiply(column: Float64Array, factor: number): void {
   for (let i = 0; i < column.length; i++) column[i] *= factor;
 }

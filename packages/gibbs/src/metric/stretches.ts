@@ -1,9 +1,9 @@
 // The low-rank part of a metric: directions in which the points still spread much more than the gradients, or much less.
 // Half the sample finds a direction and the other half measures it, so noise adds none.
 
-import { innerProduct, type Pulse } from "@milliner/core";
+import { addMultiple, innerProduct, type Pulse } from "@milliner/core";
 import type { Stretch } from "./metric.ts";
-import { addMultiple, lengthOf, multiply, type Sample } from "./sample.ts";
+import { lengthOf, multiply, type Sample } from "./sample.ts";
 
 const [MOST_STRETCHES, ITERATIONS, FEWEST_POINTS] = [24, 5, 20];
 /** A direction is stretched if its sd is off by more than this factor, and by no more than the second. */

@@ -2,9 +2,9 @@
 // expectation propagation. The member's coordinate is standardised by its prior times its site (Kleppe, 2019). So it is
 // non-centred where the prior is the tighter, centred where the data are, and changes from one to the other as the scale moves.
 
-import { innerProduct, type Pulse } from "@milliner/core";
+import { addMultiple, innerProduct, type Pulse } from "@milliner/core";
 import { Regression } from "../../metric/regression.ts";
-import { addMultiple, centre, columnsOf } from "../../metric/sample.ts";
+import { centre, columnsOf } from "../../metric/sample.ts";
 import type { Block } from "../../posterior/block.ts";
 import { noSites, type Sites, type Trace } from "../../posterior/transform.ts";
 
